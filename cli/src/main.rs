@@ -1,0 +1,3 @@
+//! The `hjb` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Reinsurance and ruin models.

@@ -1,1 +1,5 @@
 //! Stochastic optimal control.
+
+mod error;
+
+pub use error::{Error, Result};

@@ -1,8 +1,17 @@
 //! Stochastic optimal control.
 
 mod error;
+mod expr;
 mod law;
 pub mod numerics;
+mod problem;
+mod settings;
+mod solution;
+mod solve;
 
 pub use error::{Error, Result};
+pub use expr::{Expr, Var};
 pub use law::{Distribution, Law};
+pub use problem::{ControlSet, Edge, Point, Problem, ProblemBuilder, State};
+pub use settings::{Method, Progress, Settings};
+pub use solution::{Action, Controls, Decision, Derivatives, Estimate, Level, Solution, Status};

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::piecewise::Piecewise;
-use super::{Expr, Kind, Op, SLOTS, Tape, Var, fold};
+use super::piecewise::{Coefficients, Piecewise};
+use super::{Expr, Kind, Op, Tape, Var, fold};
 use crate::Distribution;
 
 /// The most terms that a product is multiplied out to.
@@ -97,11 +97,10 @@ type Load<'a> = &'a dyn Fn(&mut [f64]);
 
 impl Mean {
     fn call(expr: &Expr, var: Var, law: &Distribution) -> Expr {
-        let parameters: Vec<Var> =
-            (0..SLOTS as u8).map(Var).filter(|&other| other != var && expr.depends_on(other)).collect();
+        let parameters = expr.parameters(var);
         let args = parameters.iter().map(|&parameter| parameter.into()).collect();
         let piecewise = Piecewise::new(expr, var);
-        let integrand = Tape::new(std::slice::from_ref(expr), var.bit());
+        let integrand = Tape::compact(std::slice::from_ref(expr), expr.variables(), var.bit());
         let mean = Self { law: law.clone(), var, parameters, piecewise, integrand };
         Expr::apply(Kind::Call(Arc::new(move |values, at| mean.value(values, at))), args)
     }
@@ -115,9 +114,9 @@ impl Mean {
         let (mut sum, mut ends) = (0.0, Vec::new());
         let complete = self.piecewise.tape.with_registers(|registers| {
             load(registers);
-            self.piecewise.walk(registers, |low, high, registers| match self.piecewise.degree {
+            self.piecewise.walk(registers, |low, high, polynomial| match self.piecewise.degree {
                 Some(degree) => {
-                    let by_moments = self.by_moments(degree, low, high, registers);
+                    let by_moments = self.by_moments(degree, low, high, polynomial);
                     sum += by_moments.unwrap_or_else(|| self.integral(&load, low, high, &[low, high]));
                 }
                 None => ends.push(high),
@@ -132,10 +131,10 @@ impl Mean {
 
     /// The share of the mean from one polynomial piece, unless its terms cancel.
     #[inline]
-    fn by_moments(&self, degree: usize, low: f64, high: f64, registers: &[f64]) -> Option<f64> {
+    fn by_moments(&self, degree: usize, low: f64, high: f64, polynomial: Coefficients) -> Option<f64> {
         let (mut sum, mut size) = (0.0, 0.0);
         for power in (0..=degree).rev() {
-            let coefficient = self.piecewise.coefficient(registers, power);
+            let coefficient = polynomial.of_power(power);
             if coefficient == 0.0 {
                 continue;
             }

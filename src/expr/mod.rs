@@ -11,6 +11,8 @@ mod piecewise;
 mod quadratic;
 mod simplify;
 mod tape;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -14,14 +14,21 @@ pub(crate) struct Piece {
 
 /// A piecewise linear function whose pieces depend on the other variables.
 #[derive(Debug, Clone)]
-pub(crate) struct Pieces(Piecewise);
+pub(crate) struct Pieces {
+    function: Piecewise,
+    parameters: Vec<Var>,
+}
 
 impl Expr {
     /// `None` unless this is piecewise linear in `var` for all values of the other variables.
     pub(crate) fn linear_pieces(&self, var: Var) -> Option<Pieces> {
-        Some(Piecewise::new(self, var))
-            .filter(|piecewise| matches!(piecewise.degree, Some(0 | 1)))
-            .map(Pieces)
+        let function = Piecewise::new(self, var);
+        matches!(function.degree, Some(0 | 1)).then(|| Pieces { function, parameters: self.parameters(var) })
+    }
+
+    /// The variables used, other than `var`.
+    pub(super) fn parameters(&self, var: Var) -> Vec<Var> {
+        (0..SLOTS as u8).map(Var).filter(|&other| other != var && self.depends_on(other)).collect()
     }
 }
 
@@ -30,12 +37,12 @@ impl Pieces {
     /// Where the function is NaN, so are the coefficients.
     pub(crate) fn at(&self, slots: &Slots, out: &mut Vec<Piece>) {
         out.clear();
-        let Self(function) = self;
-        let complete = function.tape.with_registers(|registers| {
-            registers[..SLOTS].copy_from_slice(slots);
-            function.walk(registers, |low, high, registers| {
-                let (intercept, slope) =
-                    (function.coefficient(registers, 0), function.coefficient(registers, 1));
+        let complete = self.function.tape.with_registers(|registers| {
+            for parameter in &self.parameters {
+                registers[parameter.slot()] = slots[parameter.slot()];
+            }
+            self.function.walk(registers, |low, high, line| {
+                let (intercept, slope) = (line.of_power(0), line.of_power(1));
                 match out.last_mut() {
                     Some(last) if last.intercept == intercept && last.slope == slope => last.high = high,
                     _ => out.push(Piece { low, high, intercept, slope }),

@@ -16,39 +16,65 @@ type Polynomial = Vec<Expr>;
 #[derive(Debug, Clone)]
 pub(super) struct Piecewise {
     var: Var,
-    /// The outputs are the end of the piece and then the coefficients.
+    /// The outputs are the end of the piece and its coefficients; then, if `is_split`, the one kink and the
+    /// coefficients on either side of it.
     pub tape: Tape,
     /// `None` if the pieces are no polynomials. Their ends are then the kinks that could be located.
     pub degree: Option<usize>,
+    /// Whether there is at most one kink. That is usual, and needs no walk.
+    is_split: bool,
+}
+
+/// The polynomial on one piece.
+#[derive(Clone, Copy)]
+pub(super) struct Coefficients<'a> {
+    registers: &'a [f64],
+    positions: &'a [u32],
+}
+
+impl Coefficients<'_> {
+    #[inline]
+    pub(super) fn of_power(self, power: usize) -> f64 {
+        self.positions.get(power).map_or(0.0, |&at| self.registers[at as usize])
+    }
 }
 
 impl Piecewise {
     pub(super) fn new(expr: &Expr, var: Var) -> Self {
-        let mut analysis = Analysis { low: var.into(), high: f64::INFINITY.into() };
-        let polynomial = fold(expr, var.bit(), |expr, args: Vec<Option<Polynomial>>| {
-            if expr.depends_on(var) {
-                analysis.polynomial(expr, &args.into_iter().collect::<Option<Vec<_>>>()?)
-            } else {
-                Some(vec![expr.clone()])
-            }
-        });
+        let (kinks, polynomial) = Analysis::run(expr, var, None);
         let degree = polynomial.as_ref().map(|polynomial| polynomial.len() - 1);
-        let outputs: Vec<Expr> =
-            [analysis.high].into_iter().chain(polynomial.into_iter().flatten()).collect();
-        Self { var, tape: Tape::new(&outputs, var.bit()), degree }
+        let nearest = |high: Expr, kink| high.min(Expr::binary(Op::Ahead, kink, var));
+        let mut outputs = vec![kinks.iter().fold(f64::INFINITY.into(), nearest)];
+        outputs.extend(polynomial.into_iter().flatten());
+        let is_split = kinks.iter().all(|kink| kink.same_as(&kinks[0]));
+        if is_split {
+            outputs.push(kinks.first().cloned().unwrap_or_else(|| f64::INFINITY.into()));
+            for passed in [false, true] {
+                outputs.extend(Analysis::run(expr, var, Some(passed)).1.into_iter().flatten());
+            }
+        }
+        Self { var, tape: Tape::compact(&outputs, expr.variables(), var.bit()), degree, is_split }
     }
 
-    /// Visits the ends of each piece and the registers that hold its coefficients. Returns whether the
-    /// walk reached infinity.
+    /// Visits the ends and the polynomial of each piece. Returns whether the walk reached infinity.
     #[inline]
-    pub(super) fn walk(&self, registers: &mut [f64], mut visit: impl FnMut(f64, f64, &[f64])) -> bool {
+    pub(super) fn walk(&self, registers: &mut [f64], mut visit: impl FnMut(f64, f64, Coefficients)) -> bool {
+        let count = self.degree.map_or(0, |degree| degree + 1);
+        let positions = |first: usize| &self.tape.output_registers()[first..first + count];
         self.tape.run_outer(registers);
+        let kink = if self.is_split { self.tape.output(registers, 1 + count) } else { f64::NAN };
         let mut low = f64::NEG_INFINITY;
         for _ in 0..MAX_PIECES {
-            registers[self.var.slot()] = low;
-            self.tape.run_inner(registers);
-            let high = self.tape.output(registers, 0);
-            visit(low, high, registers);
+            let (high, first) = if kink.is_nan() {
+                registers[self.var.slot()] = low;
+                self.tape.run_inner(registers);
+                (self.tape.output(registers, 0), 1)
+            } else if low < kink {
+                (kink, 2 + count)
+            } else {
+                (f64::INFINITY, 2 + 2 * count)
+            };
+            visit(low, high, Coefficients { registers, positions: positions(first) });
             if high == f64::INFINITY {
                 return true;
             }
@@ -56,17 +82,13 @@ impl Piecewise {
         }
         false
     }
-
-    #[inline]
-    pub(super) fn coefficient(&self, registers: &[f64], power: usize) -> f64 {
-        if Some(power) <= self.degree { self.tape.output(registers, 1 + power) } else { 0.0 }
-    }
 }
 
 struct Analysis {
-    low: Expr,
-    /// The nearest kink above `low` among those met so far.
-    high: Expr,
+    low: Var,
+    /// Whether every kink lies at or below `low`, or none does, if that is taken as known.
+    passed: Option<bool>,
+    kinks: Vec<Expr>,
 }
 
 /// Which side a zero counts on.
@@ -79,6 +101,18 @@ enum Zero {
 }
 
 impl Analysis {
+    fn run(expr: &Expr, var: Var, passed: Option<bool>) -> (Vec<Expr>, Option<Polynomial>) {
+        let mut analysis = Self { low: var, passed, kinks: Vec::new() };
+        let polynomial = fold(expr, var.bit(), |expr, args: Vec<Option<Polynomial>>| {
+            if expr.depends_on(var) {
+                analysis.polynomial(expr, &args.into_iter().collect::<Option<Vec<_>>>()?)
+            } else {
+                Some(vec![expr.clone()])
+            }
+        });
+        (analysis.kinks, polynomial)
+    }
+
     fn polynomial(&mut self, expr: &Expr, args: &[Polynomial]) -> Option<Polynomial> {
         if args.is_empty() {
             return Some(vec![0.0.into(), 1.0.into()]);
@@ -127,8 +161,8 @@ impl Analysis {
             Zero::Either => root,
         };
         let kink = Expr::select(&flat, f64::INFINITY, kink);
-        let passed = kink.at_most(&self.low);
-        self.high = self.high.min(Expr::binary(Op::Ahead, &kink, &self.low));
+        let passed = self.passed.map_or_else(|| kink.at_most(self.low), |passed| f64::from(passed).into());
+        self.kinks.push(kink);
         let level =
             if zero == Zero::Positive { intercept.at_least(0.0) } else { intercept.greater_than(0.0) };
         Some(Expr::select(flat, level, Expr::select(rising, &passed, 1.0 - &passed)))

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use super::graph::Call;
 use super::{Expr, Kind, Op, SLOTS, fold};
 
-/// Registers of up to this length are kept on the stack by [`Tape::with_registers`].
-const ON_STACK: usize = 64;
+/// [`Tape::with_registers`] keeps registers of these two lengths on the stack.
+const SHORT: usize = 20;
+const MEDIUM: usize = 96;
 
 /// Code that evaluates several expressions at once, each common part once.
 ///
@@ -16,7 +17,7 @@ const ON_STACK: usize = 64;
 /// the inner variables come apart from the rest, so a search over those repeats only what it must.
 #[derive(Clone)]
 pub(crate) struct Tape {
-    /// The constants in their places, padded to at least [`ON_STACK`].
+    /// The constants in their places.
     initial: Vec<f64>,
     outer: Vec<Step>,
     inner: Vec<Step>,
@@ -43,8 +44,21 @@ enum Key {
 impl Tape {
     /// `inner` has the bits of the variables that change often.
     pub(crate) fn new(outputs: &[Expr], inner: u64) -> Self {
+        Self::with_slots(outputs, SLOTS, inner)
+    }
+
+    /// A tape for [`with_registers`](Self::with_registers), with room only for the given `variables`.
+    pub(super) fn compact(outputs: &[Expr], variables: u64, inner: u64) -> Self {
+        let mut tape = Self::with_slots(outputs, (variables | inner | 1).ilog2() as usize + 1, inner);
+        if let Some(length) = [SHORT, MEDIUM].into_iter().find(|&length| length >= tape.initial.len()) {
+            tape.initial.resize(length, 0.0);
+        }
+        tape
+    }
+
+    fn with_slots(outputs: &[Expr], slots: usize, inner: u64) -> Self {
         let mut tape = Self {
-            initial: vec![0.0; SLOTS],
+            initial: vec![0.0; slots],
             outer: Vec::new(),
             inner: Vec::new(),
             calls: Vec::new(),
@@ -66,7 +80,6 @@ impl Tape {
             });
             tape.outputs.push(register);
         }
-        tape.initial.resize(tape.initial.len().max(ON_STACK), 0.0);
         tape
     }
 
@@ -93,14 +106,23 @@ impl Tape {
     /// Lends fresh registers, without allocating if the tape is short.
     #[inline]
     pub(super) fn with_registers<T>(&self, work: impl FnOnce(&mut [f64]) -> T) -> T {
-        let (mut on_stack, mut on_heap);
-        work(if let Ok(initial) = <&[f64; ON_STACK]>::try_from(&self.initial[..]) {
-            on_stack = *initial;
-            &mut on_stack
+        let (mut short, mut medium, mut long);
+        work(if let Ok(initial) = <&[f64; SHORT]>::try_from(&self.initial[..]) {
+            short = *initial;
+            &mut short
+        } else if let Ok(initial) = <&[f64; MEDIUM]>::try_from(&self.initial[..]) {
+            medium = *initial;
+            &mut medium
         } else {
-            on_heap = self.registers();
-            &mut on_heap
+            long = self.registers();
+            &mut long
         })
+    }
+
+    /// The register of each output.
+    #[inline]
+    pub(super) fn output_registers(&self) -> &[u32] {
+        &self.outputs
     }
 
     /// Runs the steps that are free of the inner variables.
@@ -127,15 +149,29 @@ impl Tape {
 
     fn run(&self, steps: &[Step], registers: &mut [f64]) {
         for step in steps {
-            let read = |position: usize| registers[step.args[position] as usize];
-            let (a, b) = (read(0), read(1));
-            registers[step.to as usize] = match step.op {
-                Some(op) => op.apply(a, b, || read(2)),
-                None => {
-                    let (call, args) = &self.calls[step.args[2] as usize];
-                    call(registers, args)
-                }
+            let (a, b) = (registers[step.args[0] as usize], registers[step.args[1] as usize]);
+            // Plain branches on the common steps are predicted better than one jump table.
+            registers[step.to as usize] = if step.op == Some(Op::Mul) {
+                a * b
+            } else if step.op == Some(Op::Add) {
+                a + b
+            } else if step.op == Some(Op::Sub) {
+                a - b
+            } else {
+                self.other_step(step, a, b, registers)
             };
+        }
+    }
+
+    #[inline(never)]
+    fn other_step(&self, step: &Step, a: f64, b: f64, registers: &[f64]) -> f64 {
+        let last = step.args[2] as usize;
+        match step.op {
+            Some(op) => op.apply(a, b, || registers[last]),
+            None => {
+                let (call, args) = &self.calls[last];
+                call(registers, args)
+            }
         }
     }
 }

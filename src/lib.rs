@@ -8,6 +8,7 @@ mod problem;
 mod settings;
 mod solution;
 mod solve;
+mod through;
 
 pub use error::{Error, Result};
 pub use expr::{Expr, Var};

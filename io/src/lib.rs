@@ -2,6 +2,9 @@
 
 mod claims;
 mod digits;
+mod error;
+mod file;
+mod formula;
 mod markup;
 mod plot;
 mod table;
@@ -9,6 +12,8 @@ mod write;
 
 pub use claims::{ClaimsColumn, ClaimsOptions, read_claims};
 pub use digits::{right_digits, significant};
+pub use error::{Error, Fault, Location, Result};
+pub use file::{DataRead, ProblemFile, Study};
 pub use plot::{HeatMap, Plot, Series};
 pub use table::{Cell, Table};
 pub use write::write_whole;

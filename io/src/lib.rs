@@ -7,6 +7,8 @@ mod file;
 mod formula;
 mod markup;
 mod plot;
+mod report;
+mod results;
 mod table;
 mod write;
 
@@ -15,5 +17,7 @@ pub use digits::{right_digits, significant};
 pub use error::{Error, Fault, Location, Result};
 pub use file::{DataRead, ProblemFile, Study};
 pub use plot::{HeatMap, Plot, Series};
+pub use report::{Figure, Report};
+pub use results::{Answer, Request, Sweep, Vary};
 pub use table::{Cell, Table};
 pub use write::write_whole;

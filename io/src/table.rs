@@ -1,5 +1,7 @@
 //! Tidy tables, and their form as CSV.
 
+use std::fmt;
+
 use crate::digits::shortest;
 
 /// One entry of a [`Table`].
@@ -11,6 +13,16 @@ pub enum Cell {
     Number(f64),
     /// Words.
     Text(String),
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty => Ok(()),
+            Self::Number(number) => f.write_str(&shortest(*number)),
+            Self::Text(text) => f.write_str(text),
+        }
+    }
 }
 
 impl From<f64> for Cell {
@@ -46,9 +58,8 @@ impl Table {
 
 fn field(cell: &Cell) -> String {
     match cell {
-        Cell::Empty => String::new(),
-        Cell::Number(number) => shortest(*number),
         Cell::Text(text) => text_field(text),
+        other => other.to_string(),
     }
 }
 

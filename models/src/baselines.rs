@@ -62,6 +62,11 @@ impl Baselines {
         Self { tries_full_cover: true, ..self }
     }
 
+    /// The retention that cedes nothing: infinite for excess of loss, 1 for a quota share.
+    pub fn no_cover(&self) -> f64 {
+        self.no_cover
+    }
+
     /// Solves the problem in which nothing is ceded.
     pub fn no_reinsurance(&self, settings: &Settings) -> Result<Solution> {
         self.constant(self.no_cover, settings)

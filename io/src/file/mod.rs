@@ -3,6 +3,7 @@
 mod data;
 mod distribution;
 mod entry;
+mod inputs;
 mod item;
 mod model;
 mod names;

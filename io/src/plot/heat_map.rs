@@ -3,9 +3,9 @@
 use base64::Engine;
 use serde_json::json;
 
-use super::Drawing;
 use super::axis::{Axis, AxisOptions};
 use super::canvas::{Canvas, WIDTH, label_width};
+use super::{Drawing, hover_text};
 use crate::markup::put;
 use crate::significant;
 
@@ -43,6 +43,7 @@ pub struct HeatMap {
     /// Row by row from the top, like the image.
     centres: Vec<(f64, f64)>,
     values: Vec<f64>,
+    errors: Vec<f64>,
     regions: Vec<(String, Vec<bool>)>,
 }
 
@@ -66,6 +67,7 @@ impl HeatMap {
             color: AxisOptions::default(),
             centres: (0..CELLS * CELLS).map(cell).collect(),
             values: vec![f64::NAN; CELLS * CELLS],
+            errors: Vec::new(),
             regions: Vec::new(),
         }
     }
@@ -101,11 +103,20 @@ impl HeatMap {
 
     /// The map as the text of an SVG file.
     pub fn svg(&self) -> String {
-        self.draw(4).svg
+        self.draw().svg
     }
 
-    /// Draws the map. Values under the pointer get `digits` digits.
-    pub(crate) fn draw(&self, digits: usize) -> Drawing {
+    /// The points at which functions are read.
+    pub(crate) fn centres(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.centres.iter().copied()
+    }
+
+    /// Gives the error at each point, so that only right digits show under the pointer.
+    pub(crate) fn with_errors(self, mut error: impl FnMut(f64, f64) -> f64) -> Self {
+        Self { errors: self.centres.iter().map(|&(x, y)| error(x, y)).collect(), ..self }
+    }
+
+    pub(crate) fn draw(&self) -> Drawing {
         let regions = self.all_regions();
         let region_at = |cell: usize| regions.iter().position(|(_, inside)| inside[cell]);
         let open =
@@ -148,7 +159,7 @@ impl HeatMap {
         let text = |cell: usize| match (region_at(cell), self.values[cell]) {
             (Some(region), _) => regions[region].0.clone(),
             (None, value) if value.is_nan() => String::new(),
-            (None, value) => significant(value, digits),
+            (None, value) => hover_text(value, self.errors.get(cell).copied()),
         };
         let hover = json!({
             "frame": canvas.frame(),
@@ -212,9 +223,9 @@ mod tests {
     #[test]
     fn the_top_row_comes_first_and_infinity_is_named() {
         let map = HeatMap::new("x", (0.0, 1.0), "y", (0.0, 120.0));
-        let drawing = map.values("v", |x, y| if x > 0.9 { f64::INFINITY } else { y }).draw(4);
+        let drawing = map.values("v", |x, y| if x > 0.9 { f64::INFINITY } else { y }).draw();
         let cells = &drawing.hover["cells"];
-        assert_eq!([&cells[0], &cells[CELLS - 1], &cells[CELLS * (CELLS - 1)]], ["119.5", "∞", "0.5"]);
+        assert_eq!([&cells[0], &cells[CELLS - 1], &cells[CELLS * (CELLS - 1)]], ["120", "∞", "0.5"]);
         assert!(drawing.svg.contains(">∞</text>"));
     }
 }

@@ -117,13 +117,12 @@ impl Plot {
 
     /// The plot as the text of an SVG file.
     pub fn svg(&self) -> String {
-        self.draw(4).svg
+        self.draw().svg
     }
 
-    /// Draws the plot. Values under the pointer get `digits` digits.
-    pub(crate) fn draw(&self, digits: usize) -> Drawing {
+    pub(crate) fn draw(&self) -> Drawing {
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let has_dots = self.series.iter().any(|series| series.style == Style::Dots);
+        let has_dots = self.series.iter().any(|series| series.style == Style::Dots || series.has_dots);
         let mut x = Axis::fit(&self.x, points().map(|point| point.0), if has_dots { 0.02 } else { 0.0 });
         let heights = || points().filter(|point| x.holds(point.0)).map(|point| point.1);
         let mut y = Axis::fit(&self.y, heights().chain(self.from_zero.then_some(0.0)), 0.05);
@@ -151,8 +150,7 @@ impl Plot {
             scales.draw_series(&mut canvas.body, series, series.ink(place));
         }
         canvas.body.push_str("</svg>");
-        let hover =
-            json!({ "frame": canvas.frame(), "x": self.x.label, "series": self.hover(&scales, digits) });
+        let hover = json!({ "frame": canvas.frame(), "x": self.x.label, "series": self.hover(&scales) });
         Drawing { svg: canvas.finish(), hover }
     }
 
@@ -203,15 +201,15 @@ impl Plot {
     }
 
     /// For each series its label, colour and points: a position on the page, and x and y as text.
-    fn hover(&self, scales: &Scales, digits: usize) -> Vec<Value> {
+    fn hover(&self, scales: &Scales) -> Vec<Value> {
         let describe = |(place, series): (usize, &Series)| {
-            let entry = |&(x, y): &(f64, f64)| {
+            let entry = |(index, &(x, y)): (usize, &(f64, f64))| {
                 let (left, top) = scales.place((x, y)).filter(|_| scales.x.holds(x))?;
                 let tenths = |position: f64| (10.0 * position).round() / 10.0;
-                Some(json!([tenths(left), tenths(top), significant(x, 6), significant(y, digits)]))
+                Some(json!([tenths(left), tenths(top), significant(x, 6), series.text(index)]))
             };
             let label = if series.label.is_empty() { &self.y.label } else { &series.label };
-            let points: Vec<Value> = series.points.iter().filter_map(entry).collect();
+            let points: Vec<Value> = series.points.iter().enumerate().filter_map(entry).collect();
             json!({ "label": label, "color": series.ink(place), "points": points })
         };
         self.series.iter().enumerate().map(describe).collect()
@@ -275,6 +273,9 @@ impl Scales {
             put!(out, r#"<path d="{jumps}" stroke="{ink}" stroke-width="0.8" stroke-dasharray="1 3"/>"#);
         }
         put!(out, r#"<g class="series">{}</g>"#, stroke(&line, ink, series.style));
+        if series.has_dots {
+            self.draw_series(out, &Series::dots("", series.points.iter().copied()), ink);
+        }
     }
 }
 

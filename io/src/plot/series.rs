@@ -1,6 +1,7 @@
 //! One curve of a plot, and how to sample it so that jumps stay jumps.
 
 use super::canvas::COLORS;
+use super::hover_text;
 
 /// The intervals of the first, even pass over a function.
 const INTERVALS: usize = 240;
@@ -25,13 +26,23 @@ pub struct Series {
     pub(super) label: String,
     pub(super) points: Vec<(f64, f64)>,
     pub(super) style: Style,
+    pub(super) has_dots: bool,
+    /// The error of each y, if known.
+    errors: Vec<f64>,
     color: Option<usize>,
 }
 
 impl Series {
     /// A line through `points`. With an empty label it stays out of the legend.
     pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { label: label.into(), points: points.into_iter().collect(), style: Style::Solid, color: None }
+        Self {
+            label: label.into(),
+            points: points.into_iter().collect(),
+            style: Style::Solid,
+            has_dots: false,
+            errors: Vec::new(),
+            color: None,
+        }
     }
 
     /// A dot at each of `points`.
@@ -84,6 +95,20 @@ impl Series {
     #[must_use]
     pub fn color(self, index: usize) -> Self {
         Self { color: Some(index), ..self }
+    }
+
+    /// Also puts a dot at each point of the line.
+    pub(crate) fn with_dots(self) -> Self {
+        Self { has_dots: true, ..self }
+    }
+
+    /// Gives the error at each x, so that only right digits show under the pointer.
+    pub(crate) fn with_errors(self, error: impl FnMut(f64) -> f64) -> Self {
+        Self { errors: self.points.iter().map(|point| point.0).map(error).collect(), ..self }
+    }
+
+    pub(super) fn text(&self, index: usize) -> String {
+        hover_text(self.points[index].1, self.errors.get(index).copied())
     }
 
     pub(super) fn ink(&self, place: usize) -> &'static str {

@@ -1,0 +1,219 @@
+//! An answer as a person wants to read it.
+
+use hjbkit::{Method, Status};
+use hjbkit_models::Fact;
+
+use super::answer::REQUIRED_RESERVE;
+use super::{Answer, Line, POLICY_DIGITS, Row, distinct};
+use crate::digits::{error_bound, grouped, shortest};
+use crate::report::{Block, plain_text};
+use crate::{DataRead, Study, right_digits, significant};
+
+/// Simpler policies are only there for comparison, and each takes several solves.
+const BASELINE_TOLERANCE: f64 = 1e-4;
+const BASELINE_DIGITS: usize = 3;
+
+type Column = (String, Vec<String>);
+
+impl Answer {
+    /// The answer as `hjb solve` prints it: the policy in words, then the values with only their right
+    /// digits. A reinsurance model is solved again without cover and with constant retentions, to compare.
+    pub fn text(&self) -> String {
+        let mut blocks: Vec<Block> =
+            self.study.title().map(|title| Block::Title(title.to_owned())).into_iter().collect();
+        blocks.extend(self.study.data_in_words(self.study.data_read()));
+        blocks.extend(self.policy_in_words());
+        blocks.extend(self.values_and_facts());
+        blocks.push(self.accuracy());
+        plain_text(&blocks)
+    }
+
+    pub(crate) fn policy_in_words(&self) -> Vec<Block> {
+        let [state] = self.continuous()[..] else { return Vec::new() };
+        let line = Line { answer: self, base: self.base().clone(), state };
+        let phrases = line.in_words();
+        if phrases.is_empty() {
+            return Vec::new();
+        }
+        vec![
+            Block::Heading(format!("Policy{}, by {}", line.whereabouts(), line.label())),
+            Block::List(phrases),
+        ]
+    }
+
+    pub(crate) fn values_and_facts(&self) -> Vec<Block> {
+        let mut notes = self.findings().notes.clone();
+        let digits = digits_for(self.solution().tolerance());
+        let mut columns =
+            result_columns(&self.study, &self.rows.iter().map(|row| Some((row, digits))).collect::<Vec<_>>());
+        match self.baseline_columns() {
+            Ok(baselines) => columns.extend(baselines),
+            Err(error) => notes.push(format!("The comparison with constant retentions is left out: {error}")),
+        }
+        let mut blocks = vec![Block::heading("Results"), Block::from_columns(columns)];
+        let facts: Vec<_> = self
+            .findings()
+            .facts
+            .iter()
+            .map(|(name, fact)| vec![name.clone(), self.fact_text(name, fact)])
+            .collect();
+        if !facts.is_empty() {
+            blocks.extend([Block::heading("Facts"), Block::Table(Vec::new(), facts)]);
+        }
+        if !notes.is_empty() {
+            blocks.extend([Block::heading("Notes"), Block::List(notes)]);
+        }
+        blocks
+    }
+
+    /// How the answer was found, and how far to trust it.
+    pub(crate) fn accuracy(&self) -> Block {
+        let solution = self.solution();
+        let method = if solution.method() == Method::March { "by marching" } else { "on a grid" };
+        let tolerance = format!("{:e}", solution.tolerance());
+        if solution.status() != Status::Converged {
+            return Block::Warning(format!(
+                "The tolerance {tolerance} was not reached. These are the best results found {method}, with their errors."
+            ));
+        }
+        let decides = |row: &Row| !row.controls.is_empty();
+        let policy = if self.rows.iter().any(decides) { " The policy has no error bar." } else { "" };
+        Block::Paragraph(format!(
+            "Solved {method} to a relative error of {tolerance}. Values show only right digits.{policy}"
+        ))
+    }
+
+    fn baseline_columns(&self) -> hjbkit::Result<Vec<Column>> {
+        let Some(baselines) = self.study.model().and_then(|model| model.baselines()) else {
+            return Ok(Vec::new());
+        };
+        let reserves: Vec<f64> = self.points().map(|point| point.states()[0]).collect();
+        let settings = self.baseline_settings().points(reserves.iter().copied());
+        let without = baselines.no_reinsurance(&settings)?;
+        let cell = |&reserve: &f64| {
+            without
+                .value_with_error(reserve)
+                .map(|(value, error)| right_digits(value, error, BASELINE_DIGITS))
+        };
+        let best = baselines.best_constant(&reserves, &settings)?.into_iter().map(|best| {
+            let retention = self.study.cover_in_words("retention", best.retention);
+            let retention = retention.map_or_else(
+                || format!("at {}", significant(best.retention, 2)),
+                |words| format!("with {words}"),
+            );
+            format!("{} {retention}", right_digits(best.value, best.error, BASELINE_DIGITS))
+        });
+        Ok(vec![
+            ("no reinsurance".to_owned(), reserves.iter().map(cell).collect::<hjbkit::Result<_>>()?),
+            ("best constant retention".to_owned(), best.collect()),
+        ])
+    }
+
+    pub(crate) fn baseline_settings(&self) -> hjbkit::Settings {
+        self.settings.clone().tolerance(self.solution().tolerance().max(BASELINE_TOLERANCE))
+    }
+
+    /// Facts carry no error of their own, and some are read off the solution.
+    pub(super) fn fact_digits(&self) -> usize {
+        let reached = self.solution().levels().last().map_or(0.0, |level| level.relative_error);
+        (digits_for(self.solution().tolerance().max(reached)) - 1).clamp(2, 9)
+    }
+
+    fn fact_text(&self, name: &str, fact: &Fact) -> String {
+        match (fact, self.target) {
+            (Fact::Number(reserve), Some(target)) if name == REQUIRED_RESERVE => {
+                let reserve = right_digits(*reserve, self.reserve_error(*reserve), self.fact_digits());
+                format!("{reserve} ({} at most {})", self.study.value_label(), shortest(target))
+            }
+            _ => fact_text(fact, self.fact_digits()),
+        }
+    }
+
+    /// How far the value's error can move the reserve at which it meets the target.
+    fn reserve_error(&self, reserve: f64) -> f64 {
+        let solution = self.solution();
+        match (solution.value_with_error(reserve), solution.derivatives(reserve)) {
+            (Ok((_, error)), Ok(derivatives)) if derivatives.gradient[0] != 0.0 => {
+                error / derivatives.gradient[0].abs()
+            }
+            _ => solution.tolerance() * reserve.abs(),
+        }
+    }
+}
+
+/// The digits that a relative tolerance asks for.
+pub(super) fn digits_for(tolerance: f64) -> usize {
+    (-tolerance.log10() - 1e-9).ceil().max(2.0) as usize
+}
+
+pub(super) fn fact_text(fact: &Fact, digits: usize) -> String {
+    match fact {
+        Fact::Number(number) => significant(*number, digits),
+        Fact::Numbers(numbers) => {
+            numbers.iter().map(|&number| significant(number, digits)).collect::<Vec<_>>().join(", ")
+        }
+        Fact::Text(text) => text.clone(),
+    }
+}
+
+/// The point, decision and value of each row, with at most the digits beside it. No row gives empty cells.
+pub(super) fn result_columns(study: &Study, rows: &[Option<(&Row, usize)>]) -> Vec<Column> {
+    let column = |name: &str, cell: &dyn Fn(&Row, usize) -> Option<String>| {
+        let cells =
+            rows.iter().map(|row| row.and_then(|(row, digits)| cell(row, digits)).unwrap_or_default());
+        (name.to_owned(), cells.collect())
+    };
+    let all = || rows.iter().flatten().map(|(row, _)| row);
+    let mut columns: Vec<Column> = Vec::new();
+    for name in distinct(all().flat_map(|row| &row.place.coordinates).map(|coordinate| &coordinate.0)) {
+        columns.push(column(study.state_label(name), &|row, _| {
+            row.place.coordinates.iter().find(|known| known.0 == *name).map(|known| significant(known.1, 12))
+        }));
+    }
+    if all().any(|row| row.action != "continue") {
+        columns.push(column("action", &|row, _| Some(row.action.clone())));
+    }
+    for name in distinct(all().flat_map(|row| &row.controls).map(|control| &control.0)) {
+        columns.push(column(name, &|row, _| {
+            let value = row.control(name)?;
+            Some(
+                study
+                    .cover_in_words(name, value)
+                    .map_or_else(|| significant(value, POLICY_DIGITS), str::to_owned),
+            )
+        }));
+    }
+    columns.extend([
+        column(study.value_label(), &|row, digits| Some(right_digits(row.value, row.error, digits))),
+        column("error", &|row, _| Some(format!("±{}", error_bound(row.error)))),
+        column("closed form", &|row, digits| {
+            row.exact.map(|exact| right_digits(exact, 1e-10 * exact.abs(), digits))
+        }),
+    ]);
+    columns
+}
+
+impl Study {
+    /// A model's retention, if it is one that has a name.
+    pub(super) fn cover_in_words(&self, control: &str, value: f64) -> Option<&'static str> {
+        let could_be = control == "retention" && [0.0, 1.0, f64::INFINITY].contains(&value);
+        let baselines = self.model().filter(|_| could_be)?.baselines()?;
+        (value == baselines.no_cover()).then_some("no cover").or((value == 0.0).then_some("full cover"))
+    }
+
+    /// What was read from each of `files`, and what was left out.
+    pub(crate) fn data_in_words<'a>(&self, files: impl IntoIterator<Item = &'a DataRead>) -> Vec<Block> {
+        let noun = if self.model().is_some() { "claims" } else { "values" };
+        let paragraph = |data: &DataRead| {
+            let DataRead { file, column, .. } = data;
+            let (count, mean, largest) =
+                (grouped(data.count), significant(data.mean, 6), significant(data.largest, 12));
+            let sheet = data.sheet.as_ref().map_or_else(String::new, |sheet| format!(", sheet \"{sheet}\""));
+            let read = format!(
+                "Read {count} {noun} from {file}{sheet}, column \"{column}\": mean {mean}, largest {largest}."
+            );
+            Block::Paragraph([&[read], &data.notes[..]].concat().join(" "))
+        };
+        files.into_iter().map(paragraph).collect()
+    }
+}

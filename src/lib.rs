@@ -2,9 +2,12 @@
 
 mod error;
 mod expr;
+mod generator;
 mod law;
+mod march;
 pub mod numerics;
 mod problem;
+mod search;
 mod settings;
 mod solution;
 mod solve;

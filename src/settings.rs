@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::problem::Definition;
 use crate::{Error, Point, Result};
 
 /// One of the framework's solvers.
@@ -53,12 +54,20 @@ pub struct Settings {
     pub(crate) points: Vec<Point>,
     pub(crate) method: Option<Method>,
     pub(crate) memory_limit: usize,
+    pub(crate) mesh: Option<(usize, usize)>,
     monitor: Option<Monitor>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { tolerance: None, points: Vec::new(), method: None, memory_limit: 2_000_000_000, monitor: None }
+        Self {
+            tolerance: None,
+            points: Vec::new(),
+            method: None,
+            memory_limit: 2_000_000_000,
+            mesh: None,
+            monitor: None,
+        }
     }
 }
 
@@ -93,12 +102,41 @@ impl Settings {
         self
     }
 
+    /// Solves on one mesh of the grid solver, with about this many nodes along each continuous state and this
+    /// many time steps, in place of refining to a tolerance. Coarser meshes still give the error.
+    #[must_use]
+    pub fn mesh(mut self, nodes: usize, time_steps: usize) -> Self {
+        self.mesh = Some((nodes, time_steps));
+        self
+    }
+
     /// A function that is called often during a solve. If it returns `false`, the solve ends with
     /// [`Error::Interrupted`].
     #[must_use]
     pub fn monitor(mut self, monitor: impl Fn(&Progress) -> bool + Send + Sync + 'static) -> Self {
         self.monitor = Some(Arc::new(monitor));
         self
+    }
+
+    pub(crate) fn check(&self, problem: &Definition) -> Result<()> {
+        if let Some(tolerance) = self.tolerance.filter(|tolerance| !(*tolerance > 0.0 && *tolerance < 1.0)) {
+            return Err(Error::invalid(
+                "tolerance",
+                format!("it must lie between 0 and 1, and is {tolerance}"),
+            ));
+        }
+        match self.mesh {
+            Some(_) if self.method == Some(Method::March) => {
+                Err(Error::invalid("mesh", "marching chooses its own"))
+            }
+            Some((nodes, _)) if nodes < 8 => {
+                Err(Error::invalid("mesh", "it needs at least 8 nodes along a state"))
+            }
+            Some((_, 0)) if problem.horizon.is_some() => {
+                Err(Error::invalid("mesh", "a horizon needs time steps"))
+            }
+            _ => self.points.iter().try_for_each(|point| point.check(problem)),
+        }
     }
 
     pub(crate) fn report(&self, progress: Progress) -> Result<()> {
@@ -116,6 +154,7 @@ impl fmt::Debug for Settings {
             .field("points", &self.points)
             .field("method", &self.method)
             .field("memory_limit", &self.memory_limit)
+            .field("mesh", &self.mesh)
             .finish_non_exhaustive()
     }
 }

@@ -153,6 +153,11 @@ impl Definition {
         (0..self.states.len()).filter(|&index| !self.states[index].integer).collect()
     }
 
+    /// The factor that turns a payoff into a cost to minimise.
+    pub fn sign(&self) -> f64 {
+        if self.maximize { -1.0 } else { 1.0 }
+    }
+
     /// The covariance per unit of time of two states.
     pub fn covariance(&self, first: usize, second: usize) -> Expr {
         let mut sum = Expr::from(0.0);

@@ -1,11 +1,13 @@
 //! The result of a solve: value, policy and error at any point.
 
 mod decision;
+mod points;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub use decision::{Action, Controls, Decision};
+pub(crate) use points::even_points;
 
 use crate::{Method, Point, Problem, Result};
 

@@ -1,0 +1,132 @@
+//! Marching: the chance of ever leaving below, as a Volterra equation for its slope.
+//!
+//! Collocation at seven Radau nodes in each panel, of order 8 between the nodes. The panels adapt to a local
+//! tolerance, and two marches at different tolerances give the error.
+
+mod atoms;
+mod closure;
+mod equation;
+mod forcing;
+mod kernel;
+mod panel;
+mod refine;
+mod run;
+mod sizes;
+mod source;
+mod step;
+mod surface;
+mod survey;
+mod tail_table;
+mod track;
+
+use std::sync::Arc;
+
+use refine::refine;
+use run::Failure;
+use surface::MarchSurface;
+use survey::{Setting, Survey};
+
+use crate::problem::{Definition, short};
+use crate::solution::{Outcome, even_points};
+use crate::{Edge, Error, Method, Point, Problem, Result, Settings, Status};
+
+/// The outcome, or why marching does not fit.
+pub(crate) fn solve(
+    problem: &Problem,
+    settings: &Settings,
+) -> Result<std::result::Result<Outcome, &'static str>> {
+    if let Some(objection) = objection(&problem.0) {
+        return Ok(Err(objection));
+    }
+    let setting = Arc::new(Setting::new(problem));
+    let survey = Survey::new(&setting)?;
+    if let Some(objection) = survey.objection {
+        return Ok(Err(objection));
+    }
+    match conclude(setting, survey, settings) {
+        Ok(outcome) => Ok(Ok(outcome)),
+        Err(Failure::Unfit(objection)) => Ok(Err(objection)),
+        Err(Failure::TooLong) => Ok(Err("it would take too many steps")),
+        Err(Failure::Error(error)) => Err::<_, Error>(error),
+    }
+}
+
+fn objection(problem: &Definition) -> Option<&'static str> {
+    let state = &problem.states[0];
+    let payoff = problem.constant_exit_payoff();
+    let objections = [
+        (problem.states.len() > 1, "there is more than one state"),
+        (problem.horizon.is_some(), "there is a horizon"),
+        (payoff.is_none(), "something other than a constant exit payoff counts"),
+        (state.high.is_finite(), "the range has an upper end"),
+        (state.low.is_infinite() || state.edges[0] != Edge::Exit, "the state cannot leave below"),
+        (problem.controls.iter().any(|control| control.opponent), "there is an opponent"),
+        (
+            !problem.controls.is_empty() && problem.sign() * payoff.unwrap_or(0.0) < 0.0,
+            "the aim is to leave, not to stay",
+        ),
+        (problem.jumps.iter().any(|jump| jump.randoms.len() > 1), "a jump has several random variables"),
+    ];
+    objections.into_iter().find(|objection| objection.0).map(|objection| objection.1)
+}
+
+fn conclude(
+    setting: Arc<Setting>,
+    survey: Survey,
+    settings: &Settings,
+) -> std::result::Result<Outcome, Failure> {
+    let (problem, low) = (setting.problem.clone(), setting.low);
+    let name = &problem.0.states[0].name;
+    let mut notes = Vec::new();
+    let safe = survey.safe.map(|safe| safe.distance);
+    let refined = if survey.recurrent {
+        notes.push(format!(
+            "Leaving the range is certain from every {name}: no control carries {name} away for good."
+        ));
+        None
+    } else if let Some(distance) = safe {
+        notes.push(format!(
+            "From {name} = {} on, leaving the range can be avoided for certain: there is a choice with no risk and no \
+             downward drift.",
+            short(low + distance)
+        ));
+        (distance > 0.0).then(|| refine(&setting, &survey, settings)).transpose()?
+    } else {
+        Some(refine(&setting, &survey, settings)?)
+    };
+    let width = refined.as_ref().map_or(10.0 * survey.scale, |refined| refined.width);
+    let mut outcome = Outcome {
+        surface: Box::new(MarchSurface {
+            setting: setting.clone(),
+            survey: survey.clone(),
+            marched: None,
+            payoff: 0.0,
+        }),
+        method: Method::March,
+        status: Status::Converged,
+        tolerance: settings.tolerance.unwrap_or(refine::DEFAULT_TOLERANCE),
+        points: settings.points.clone(),
+        ranges: vec![(
+            low,
+            settings.points.iter().map(|point| point.states()[0]).fold(low + width, f64::max),
+        )],
+        switch_points: Vec::new(),
+        notes,
+        levels: Vec::new(),
+    };
+    if outcome.points.is_empty() {
+        outcome.points = even_points(low, low + width, 10).into_iter().map(Point::from).collect();
+    }
+    let payoff = problem.0.constant_exit_payoff().unwrap_or(1.0);
+    let marched = refined.map(|refined| {
+        outcome.points = refined.points.iter().map(|&x| Point::from(x)).collect();
+        (outcome.status, outcome.tolerance, outcome.levels) =
+            (refined.status, refined.tolerance, refined.levels);
+        outcome.levels.iter_mut().for_each(|level| level.value *= payoff);
+        outcome.switch_points = refined.switches.into_iter().chain(safe).map(|x| low + x).collect();
+        outcome.notes.extend(refined.note);
+        refined.marched
+    });
+    outcome.surface = Box::new(MarchSurface { setting, survey, marched, payoff });
+    Ok(outcome)
+}

@@ -1,0 +1,338 @@
+//! What can be told without marching: the scale, a safe level, and whether leaving is certain.
+
+use super::equation::{DRIFT, SPREAD};
+use super::sizes::Sizes;
+use crate::expr::{SLOTS, Slots};
+use crate::generator::{Evaluator, Generator, check_state, kinks_along};
+use crate::problem::{Definition, MAX_CONTROLS};
+use crate::search::{Choice, Objective, Query};
+use crate::{Controls, Problem, Result};
+
+/// The price of a typical risk, in typical drifts, when we look for a control without any.
+const RISK_AVERSION: f64 = 1e9;
+/// The survey looks at the scale times 4 to these powers.
+const RUNGS: std::ops::RangeInclusive<i32> = -3..=25;
+
+/// A problem with one state, compiled.
+#[derive(Debug)]
+pub(super) struct Setting {
+    pub problem: Problem,
+    pub generator: Generator,
+    pub slot: usize,
+    /// The lower end of the range. Marching counts positions from it.
+    pub low: f64,
+}
+
+impl Setting {
+    pub fn new(problem: &Problem) -> Self {
+        let state = &problem.0.states[0];
+        let mut typical = [0.0; SLOTS];
+        typical[state.var.slot()] = state.low + 1.0;
+        let generator = Generator::new(&problem.0, &typical);
+        Self { problem: problem.clone(), generator, slot: state.var.slot(), low: state.low }
+    }
+
+    pub fn definition(&self) -> &Definition {
+        &self.problem.0
+    }
+
+    pub fn slots(&self, distance: f64) -> Slots {
+        let mut slots = [0.0; SLOTS];
+        slots[self.slot] = self.low + distance;
+        slots
+    }
+
+    /// Adds the values of a control at which a jump lands on the end.
+    pub fn cliffs(&self, control: usize, slots: &Slots, distance: f64, found: &mut Vec<f64>) {
+        let var = self.generator.ranges.controls[control].var;
+        self.generator.jumps.iter().for_each(|jump| jump.cliffs(0, var, -distance, slots, found));
+    }
+
+    pub fn depends_on_state(&self) -> bool {
+        let generator = &self.generator;
+        let sets = generator.ranges.controls.iter().map(|control| control.set.variables());
+        let mut all = sets
+            .chain(generator.terms.variables.iter().copied())
+            .chain(generator.jumps.iter().map(|jump| jump.variables));
+        all.any(|variables| variables >> self.slot & 1 == 1)
+    }
+}
+
+/// The trade between drift and risk at one state: −μ + `spread_price` × a + `jump_price` × Σ rate × E Z.
+pub(super) struct Trade<'a> {
+    setting: &'a Setting,
+    evaluator: Evaluator<'a>,
+    sizes: Vec<Sizes<'a>>,
+    weights: Vec<f64>,
+    prices: Prices,
+    reach: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Prices {
+    spread: f64,
+    jump: f64,
+    /// The size of a typical drift.
+    drift: f64,
+    scale: f64,
+}
+
+impl<'a> Trade<'a> {
+    pub fn new(setting: &'a Setting) -> Self {
+        let generator = &setting.generator;
+        let (evaluator, sizes) =
+            (Evaluator::new(&generator.terms), generator.jumps.iter().map(Sizes::new).collect());
+        Self {
+            setting,
+            evaluator,
+            sizes,
+            weights: vec![0.0; generator.terms.len()],
+            prices: Prices::default(),
+            reach: 1.0,
+        }
+    }
+
+    fn visit(&mut self, distance: f64) {
+        self.evaluator.slots = self.setting.slots(distance);
+        self.evaluator.settle();
+    }
+
+    /// The drift, half the variance, and the mean of the jumps above `level` per unit of time.
+    pub fn parts(&mut self, distance: f64, controls: &Controls, level: f64) -> [f64; 3] {
+        self.visit(distance);
+        self.evaluator.evaluate(controls);
+        let (values, terms) = (&self.evaluator.values, &self.setting.generator.terms);
+        let rated = self.sizes.iter_mut().enumerate().filter(|(jump, _)| values[terms.rate(*jump)] != 0.0);
+        let jumps = rated
+            .map(|(jump, sizes)| values[terms.rate(jump)] * sizes.mean_excess(&self.evaluator.slots, level));
+        [values[DRIFT], values[SPREAD], jumps.sum()]
+    }
+
+    /// Improves `choice` at these prices, and returns its cost.
+    pub fn best(&mut self, distance: f64, prices: Prices, choice: &mut Choice, density: usize) -> f64 {
+        self.visit(distance);
+        self.prices = prices;
+        self.reach = 1e3 * prices.scale.max(distance).max(1.0);
+        let (generator, slots) = (&self.setting.generator, self.evaluator.slots);
+        let (reach, slack) = ([self.reach; MAX_CONTROLS], 1e-15 * prices.drift);
+        let query =
+            Query { ranges: &generator.ranges, slots: &slots, reach, slack, scale: prices.scale, density };
+        let cost = generator.search.run(self, &query, choice);
+        generator.ranges.mark_ends(&slots, choice, &generator.terms.quadratic_controls);
+        cost
+    }
+}
+
+impl Objective for Trade<'_> {
+    fn cost(&mut self, controls: &mut Controls) -> f64 {
+        let generator = &self.setting.generator;
+        self.evaluator.set_controls(controls);
+        (self.weights[DRIFT], self.weights[SPREAD]) = (-1.0, self.prices.spread);
+        for (jump, sizes) in self.sizes.iter_mut().enumerate() {
+            let mean = sizes.mean_excess(&self.evaluator.slots, 0.0).min(1e150);
+            self.weights[generator.terms.rate(jump)] = self.prices.jump * mean;
+        }
+        let any = self.evaluator.minimize_quadratic(
+            &self.weights,
+            &generator.ranges,
+            &[self.reach; MAX_CONTROLS],
+            controls,
+        );
+        if !(any && self.evaluator.evaluate(controls)) {
+            return f64::INFINITY;
+        }
+        self.weights.iter().zip(&self.evaluator.values).map(|(weight, value)| weight * value).sum()
+    }
+}
+
+/// A state from which on some control has no risk and no downward drift.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct SafeLevel {
+    pub distance: f64,
+    pub choice: Choice,
+    pub prices: Prices,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Survey {
+    /// A typical jump or, without jumps, the length over which drift and noise balance.
+    pub scale: f64,
+    pub has_jumps: bool,
+    /// A sensible choice one scale from the end.
+    pub typical: Choice,
+    pub typical_prices: Prices,
+    /// For each jump, whether its sloped pieces are the same for all states and controls.
+    pub steady: Vec<bool>,
+    pub safe: Option<SafeLevel>,
+    /// Whether no control carries the state away for good.
+    pub recurrent: bool,
+    /// Sorted kinks of the coefficients.
+    pub kinks: Vec<f64>,
+    /// Up to here the slope may rise again, so marching must not stop.
+    pub unsettled: f64,
+    /// Why marching does not fit after all.
+    pub objection: Option<&'static str>,
+}
+
+pub(super) const UPWARD: &str = "a jump can move the state up";
+
+impl Survey {
+    pub fn new(setting: &Setting) -> Result<Self> {
+        let (problem, generator) = (setting.definition(), &setting.generator);
+        let mut trade = Trade::new(setting);
+        let (scale, has_jumps) = find_scale(&mut trade);
+        let rungs = if setting.depends_on_state() { RUNGS } else { 0..=0 };
+        let distances: Vec<f64> = rungs.map(|rung| scale * 4.0_f64.powi(rung)).collect();
+        for &distance in distances.iter().take(6) {
+            check_state(problem, generator, &setting.slots(distance))?;
+        }
+        let sizes_at = |trade: &mut Trade, distance: f64| {
+            let samples = generator.sample_choices(&setting.slots(distance), scale);
+            let parts: Vec<[f64; 3]> =
+                samples.iter().map(|choice| trade.parts(distance, &choice.controls, 0.0)).collect();
+            let largest = |of: &dyn Fn(&[f64; 3]) -> f64| {
+                parts.iter().map(of).filter(|v| v.is_finite()).fold(0.0, f64::max)
+            };
+            (largest(&|part| part[0].abs()), largest(&|part| part[1] / scale + part[2]))
+        };
+        let (drift, risk) = sizes_at(&mut trade, scale);
+        let typical_prices = Prices { spread: 1.0 / scale, jump: 1.0, drift, scale };
+        let mut typical = generator.ranges.at_share(&setting.slots(scale), |_| 0.6, scale);
+        trade.best(scale, typical_prices, &mut typical, 1);
+
+        let aversion = RISK_AVERSION * if drift > 0.0 && risk > 0.0 { drift / risk } else { 1.0 };
+        let prices = Prices { spread: aversion / scale, jump: aversion, drift, scale };
+        let mut riskless = typical;
+        let mut safety = |trade: &mut Trade, distance: f64, density: usize| {
+            let cost = trade.best(distance, prices, &mut riskless, density);
+            let [_, spread, jumps] = trade.parts(distance, &riskless.controls, 0.0);
+            (cost <= 1e-14 * drift && spread / scale + jumps <= 1e-13 * risk).then_some(SafeLevel {
+                distance,
+                choice: riskless,
+                prices,
+            })
+        };
+        let ladder: Vec<f64> = [0.0].into_iter().chain(distances.iter().copied().take(16)).collect();
+        let safe: Vec<Option<SafeLevel>> =
+            ladder.iter().map(|&distance| safety(&mut trade, distance, 1)).collect();
+        let first_safe = safe.iter().position(Option::is_some);
+        let mut level = first_safe.and_then(|index| safe[index]);
+        if let Some((level, index)) = level.as_mut().zip(first_safe.filter(|&index| index > 0)) {
+            let mut unsafe_at = ladder[index - 1];
+            while level.distance - unsafe_at > 1e-13 * level.distance.max(1e-9 * scale) {
+                let middle = 0.5 * (unsafe_at + level.distance);
+                match safety(&mut trade, middle, 0) {
+                    Some(lower) => *level = lower,
+                    None => unsafe_at = middle,
+                }
+            }
+        }
+
+        // Lamperti's test: the state escapes only where the net drift exceeds half the variance over the distance.
+        let mut escape = typical;
+        let far: Vec<f64> = if distances.len() > 1 { distances } else { vec![scale * 1e15] };
+        let held = |distance: &f64| {
+            let drift = sizes_at(&mut trade, *distance).0;
+            let cost = trade.best(
+                *distance,
+                Prices { spread: 1.0 / distance, jump: 1.0, drift, scale },
+                &mut escape,
+                1,
+            );
+            cost.is_finite()
+                .then(|| (*distance, cost >= -1e-13 * trade.parts(*distance, &escape.controls, 0.0)[0].abs()))
+        };
+        let held: Vec<(f64, bool)> = far.iter().filter_map(held).collect();
+
+        let sizes = problem.jumps.iter().flat_map(|jump| [&jump.rate, &jump.sizes[0]]);
+        let ends = problem
+            .controls
+            .iter()
+            .flat_map(|control| &control.set.pieces)
+            .flat_map(|(low, high)| [low, high]);
+        let noise = problem.noise[0].iter().map(|(_, volatility)| volatility);
+        let formulas = sizes.chain(ends).chain(noise).chain([&problem.drift[0]]);
+        let kinks = kinks_along(formulas, &problem.states[0], (&setting.slots(0.0), 0), scale);
+        let kinks: Vec<f64> = kinks.into_iter().map(|kink| kink - setting.low).collect();
+        let last_held = held.iter().rfind(|rung| rung.1).map_or(0.0, |rung| 4.0 * rung.0);
+        let objection = if trade.sizes.iter().any(|sizes| sizes.upward) {
+            Some(UPWARD)
+        } else {
+            let patchy = first_safe.is_some_and(|first| safe[first..].iter().any(Option::is_none));
+            patchy.then_some("the risk can vanish at some states, but not at all above them")
+        };
+        Ok(Self {
+            scale,
+            has_jumps,
+            typical,
+            typical_prices,
+            steady: trade.sizes.iter_mut().map(|sizes| is_steady(setting, sizes, scale)).collect(),
+            safe: level,
+            recurrent: level.is_none() && held.last().is_some_and(|rung| rung.1),
+            unsettled: kinks.last().map_or(last_held, |kink| last_held.max(1.5 * kink)),
+            kinks,
+            objection,
+        })
+    }
+}
+
+/// The scale, and whether it is that of jumps.
+fn find_scale(trade: &mut Trade) -> (f64, bool) {
+    let (setting, mut scale) = (trade.setting, 1.0);
+    let generator = &setting.generator;
+    for _ in 0..if setting.depends_on_state() { 2 } else { 1 } {
+        let slots = setting.slots(scale);
+        let mut largest: f64 = 0.0;
+        for mut choice in generator.sample_choices(&slots, scale) {
+            for (control, value) in choice.controls.iter_mut().enumerate() {
+                if generator.ranges.attains_infinity[control][1] && *value == scale {
+                    *value = generator.ranges.ends(control, 0, &slots, &[]).1;
+                }
+            }
+            let slots = generator.ranges.with_controls(&slots, &choice.controls);
+            let sizes = generator.jumps.iter().flat_map(|jump| jump.typical_sizes(&slots));
+            largest =
+                sizes.filter(|size| size.is_finite()).fold(largest, |largest, size| largest.max(size.abs()));
+        }
+        if largest == 0.0 {
+            break;
+        }
+        scale = largest;
+        if !setting.depends_on_state() || scale != 1.0 {
+            return (scale, true);
+        }
+    }
+    if !generator.jumps.is_empty() {
+        return (scale, true);
+    }
+    for _ in 0..12 {
+        let samples = generator.sample_choices(&setting.slots(scale), scale);
+        let length = |choice: &Choice| {
+            trade.parts(0.0, &choice.controls, 0.0)[1] / trade.parts(scale, &choice.controls, 0.0)[0].abs()
+        };
+        let mut lengths: Vec<f64> = samples.iter().map(length).filter(|length| length.is_normal()).collect();
+        lengths.sort_by(f64::total_cmp);
+        match lengths.get(lengths.len() / 2) {
+            Some(length) if !(0.5..2.0).contains(&(length / scale)) => scale = (scale * length).sqrt(),
+            _ => break,
+        }
+    }
+    (scale, false)
+}
+
+fn is_steady(setting: &Setting, sizes: &mut Sizes, scale: f64) -> bool {
+    let mut rays = Vec::new();
+    for distance in [0.7 * scale, 3.1 * scale] {
+        for share in [0.31, 0.77] {
+            let slots = setting.slots(distance);
+            let choice = setting.generator.ranges.at_share(&slots, |_| share, 4.0 * scale);
+            if !sizes.split(&setting.generator.ranges.with_controls(&slots, &choice.controls)) {
+                return false;
+            }
+            rays.push(sizes.rays().collect::<Vec<_>>());
+        }
+    }
+    // A cap below the smallest size leaves fewer pieces, but no others.
+    let most = rays.iter().max_by_key(|rays| rays.len()).cloned().unwrap_or_default();
+    rays.iter().flatten().all(|ray| most.contains(ray))
+}

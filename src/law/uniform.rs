@@ -47,10 +47,10 @@ impl Law for Uniform {
     }
 
     fn quantile(&self, p: f64) -> f64 {
-        (self.min + p * self.width()).clamp(self.min, self.max)
+        if p >= 1.0 { self.max } else { (self.min + p * self.width()).clamp(self.min, self.max) }
     }
 
     fn tail_quantile(&self, p: f64) -> f64 {
-        (self.max - p * self.width()).clamp(self.min, self.max)
+        if p >= 1.0 { self.min } else { (self.max - p * self.width()).clamp(self.min, self.max) }
     }
 }

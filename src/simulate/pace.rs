@@ -1,0 +1,134 @@
+//! The length of a time step, in the problem's own units.
+//!
+//! A step is a small share, the fineness, of each time in which something changes: the horizon, the discount,
+//! the state's place in its range, and the coefficients.
+
+use super::process::{Place, Process, Vector};
+use super::tilt::Tilt;
+use crate::{State, Var};
+
+/// The fineness of the coarsest run.
+pub(super) const COARSEST: f64 = 1.0 / 16.0;
+
+#[derive(Debug, Clone)]
+pub(super) struct Pace {
+    pub fineness: f64,
+    /// The size of each state's features.
+    scales: Vector,
+    origin: Vector,
+    /// The time from the start to the horizon.
+    span: f64,
+    /// The time in which the coefficients change at the start.
+    reaction: f64,
+}
+
+impl Pace {
+    pub fn new(process: &Process, tilt: Option<&Tilt>) -> Self {
+        let start = &process.start;
+        let span = process.problem.horizon.map_or(f64::INFINITY, |horizon| horizon - start.time());
+        let mut pace =
+            Self { fineness: COARSEST, scales: [1.0; 3], origin: [0.0; 3], span, reaction: f64::INFINITY };
+        for (axis, (_, state)) in process.axes.iter().enumerate() {
+            pace.origin[axis] = start.slots[state.var.slot()];
+            pace.scales[axis] = scale(process, axis, span).min(0.25 * (state.high - state.low));
+        }
+        if let Some(tilt) = tilt {
+            // Near the edge a step must not change the likelihood ratio by much.
+            let distance = clearance(process.axes[0].1, pace.origin[0]);
+            pace.scales[0] =
+                pace.scales[0].min((2.0 / tilt.slopes[0]).max(2.0 * distance / tilt.exponent.max(1.0)));
+        }
+        pace.reaction = pace.probe(&mut process.clone()) / COARSEST;
+        pace
+    }
+
+    /// The longest step from the start over which the coefficients change little.
+    fn probe(&self, process: &mut Process) -> f64 {
+        let (start, mut trial) = (process.start.clone(), process.start.clone());
+        let mut step = self.limit(process, &start).min(1.0 / start.total_rate);
+        for _ in 0..if step.is_finite() { 8 } else { 0 } {
+            for (axis, (_, state)) in process.axes.iter().enumerate() {
+                let reach = start.drift[axis] * step + (start.variance[axis] * step).sqrt();
+                trial.slots[state.var.slot()] =
+                    kept_inside(state, self.origin[axis], self.origin[axis] + reach);
+            }
+            trial.slots[Var::TIME.slot()] = start.time() + step;
+            process.evaluate(&mut trial);
+            if !trial.is_sound() || self.change(process, &start, &trial, step) <= self.fineness {
+                break;
+            }
+            step *= 0.5;
+        }
+        step
+    }
+
+    pub fn first(&self) -> f64 {
+        self.fineness * self.reaction
+    }
+
+    /// Steps shrink no further, however the coefficients jump.
+    pub fn shortest(&self) -> f64 {
+        if self.reaction.is_finite() { self.first() / 16.0 } else { 0.0 }
+    }
+
+    /// The distance over which a state's surroundings may change, which grows away from the edges.
+    pub fn length(&self, axis: usize, state: &State, x: f64) -> f64 {
+        self.scales[axis] + clearance(state, x).min(self.scales[axis] + (x - self.origin[axis]).abs())
+    }
+
+    /// The longest step from `place`, whatever the coefficients do.
+    pub fn limit(&self, process: &Process, place: &Place) -> f64 {
+        let mut rate = (1.0 / self.span).max(place.discount.abs());
+        for (axis, (_, state)) in process.axes.iter().enumerate() {
+            let inverse = 1.0 / self.length(axis, state, place.slots[state.var.slot()]);
+            rate = rate.max(inverse * place.drift[axis].abs().max(inverse * place.variance[axis]));
+        }
+        self.fineness / rate
+    }
+
+    /// How much the coefficients change in a step, as a share of the motion. It is of the order of the step.
+    pub fn change(&self, process: &Process, from: &Place, to: &Place, step: f64) -> f64 {
+        let mut change: f64 = 0.0;
+        for (axis, (_, state)) in process.axes.iter().enumerate() {
+            let x = from.slots[state.var.slot()];
+            let [before, after] = [from, to].map(|place| (place.variance[axis] * step).sqrt());
+            let negligible = 0.05 * self.fineness * self.length(axis, state, x).min(clearance(state, x));
+            let motion = from.drift[axis].abs() * step + before + negligible;
+            if motion > 0.0 {
+                let drift = (to.drift[axis] - from.drift[axis]).abs() * step / motion;
+                change = change.max(drift + ((after - before) / motion).powi(2));
+            }
+        }
+        change
+    }
+}
+
+/// The distance to the nearer end of the range.
+fn clearance(state: &State, x: f64) -> f64 {
+    (x - state.low).min(state.high - x)
+}
+
+/// `to`, or if that is out of range, where the same move takes the logarithm of the distance to the end.
+pub(super) fn kept_inside(state: &State, from: f64, to: f64) -> f64 {
+    let end = to.max(state.low).min(state.high);
+    if end == to || from == end { end } else { end + (from - end) * ((to - from) / (from - end)).exp() }
+}
+
+/// The size of a state's features, from the solution or else from the motion at the start.
+fn scale(process: &Process, axis: usize, span: f64) -> f64 {
+    let ((index, state), start) = (process.axes[axis], &process.start);
+    let x = start.slots[state.var.slot()];
+    let solved = process.solution.map(|solution| {
+        let (low, high) = solution.range(index);
+        let widest = (high - low) / 8.0;
+        // A step should not leap over a region where the policy acts.
+        let switches = if process.policy.has_interventions() { solution.switch_points() } else { &[] };
+        let ends: Vec<f64> = [state.low].into_iter().chain(switches.iter().copied()).collect();
+        ends.windows(2).map(|pair| pair[1] - pair[0]).fold(widest, f64::min).max(widest / 8.0)
+    });
+    let (speed, variance) = (start.drift[axis].abs(), start.variance[axis]);
+    let time = span.min(1.0 / start.discount.abs()).min(4.0 / start.total_rate);
+    let motion = 0.25 * ((variance * time).sqrt() + speed * time);
+    let guesses = [solved.unwrap_or(0.0), motion, 0.5 * clearance(state, x), variance / speed, 0.5 * x.abs()];
+    guesses.into_iter().find(|guess| guess.is_normal()).unwrap_or(1.0)
+}

@@ -62,7 +62,7 @@ impl Staircase {
 
 /// The step of the staircase in (`start`, `end`) at which a panel had better end: one of few, or a tall one.
 pub(super) fn prominent_step(atoms: &Atoms, ray: Ray, start: f64, end: f64) -> Option<f64> {
-    let range = atoms.count(ray.draw(start))..atoms.count(ray.draw(end));
+    let range = atoms.count(ray.draw(start))..atoms.count(ray.draw(end.max(start)));
     let (places, weights) = (&atoms.all().0[range.clone()], &atoms.all().1[range]);
     let tall = match weights.len() {
         0..=FEW => 0.0,

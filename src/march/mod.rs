@@ -16,6 +16,7 @@ mod source;
 mod step;
 mod surface;
 mod survey;
+mod switch;
 mod tail_table;
 mod track;
 

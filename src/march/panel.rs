@@ -74,12 +74,25 @@ impl Panel {
         length * horner(&running_mean(self.backward), 2.0 * length / self.width())
     }
 
-    /// The size of the terms beyond the polynomial, judged from the decay of its Chebyshev coefficients.
+    /// The size of the terms beyond the polynomial, relative to g.
+    ///
+    /// The decay of the Chebyshev coefficients tells it where g is smooth. A small kink hides behind the
+    /// exponential trend there, but shows in the last coefficients of log g.
     pub fn truncation(&self) -> f64 {
         let p = &self.slope;
         let last = p[7].abs() / 64.0 + p[6].abs() / 32.0;
         let before = (p[5] / 16.0 + 7.0 * p[7] / 64.0).abs() + (p[4] / 8.0 + 6.0 * p[6] / 32.0).abs();
-        if last < before { last * (last / before) } else { last }
+        let places = NODES.map(|share| 2.0 * share - 1.0);
+        let values = places.map(|s| horner(p, s));
+        let (mut seventh, mut sixth, sum) = (0.0, 0.0, places.iter().sum::<f64>());
+        for (s, value) in places.into_iter().zip(values) {
+            let product: f64 = places.iter().filter(|&&other| other != s).map(|other| s - other).product();
+            let term = (value / p[0]).ln() / product;
+            (seventh, sixth) = (seventh + term, sixth - term * (sum - s));
+        }
+        let least = values[0].min(values[SIZE - 1]);
+        let kinked = (seventh.abs() / 64.0 + sixth.abs() / 32.0).min(last / least);
+        0.5 * kinked + if last < before { last * (last / before) } else { last } / least
     }
 }
 

@@ -3,8 +3,9 @@
 use super::closure::remainder;
 use super::equation::Equation;
 use super::panel::{History, SIZE};
-use super::step::{Step, Stepper, Switch};
+use super::step::{Step, Stepper};
 use super::survey::{Survey, Trade, UPWARD};
+use super::switch::Switch;
 use super::track::Track;
 use crate::generator::explain;
 use crate::search::Choice;
@@ -14,7 +15,7 @@ const MAX_PANELS: usize = 40_000;
 /// The most evaluations and integrals over a panel in one march.
 const MAX_WORK: usize = 60_000_000;
 /// The most switches that are located; a policy with more is noise.
-const MAX_SWITCHES: usize = 150;
+const MAX_SWITCHES: usize = 400;
 /// Below this share of δ, g is about to underflow.
 pub(super) const SMALLEST: f64 = 1e-290;
 
@@ -68,8 +69,14 @@ pub(super) fn march(equation: &mut Equation, order: Order) -> Result<Track, Fail
     equation.new_panel();
     let (evaluations, work) = (equation.evaluations, equation.work());
     let density = 1 + order.level % 2 + order.level / 3;
-    let mut stepper =
-        Stepper { equation, tolerance: order.tolerance, density, slope: 1.0 / survey.scale, iterations: 0 };
+    let mut stepper = Stepper {
+        equation,
+        tolerance: order.tolerance,
+        density,
+        slope: 1.0 / survey.scale,
+        iterations: 0,
+        contender: None,
+    };
     let alive = stepper.start_alive(survey.typical, survey.scale);
     let [_, spread, _] = Trade::new(stepper.equation.setting).parts(0.0, &survey.typical.controls, 0.0);
     let mut seed = survey.typical;
@@ -136,8 +143,11 @@ impl Run<'_, '_> {
         let mut adopted = 0;
         for _ in 0..200 {
             let planned = self.width.min(0.7 * room).max(narrowest);
-            let mut end =
-                self.first_break(start + 30.0 * narrowest, start + 1.1 * planned).unwrap_or(start + planned);
+            let branches = [Some(self.seed), self.stepper.contender.take()].into_iter().flatten();
+            let breaks = branches.filter_map(|branch| {
+                self.first_break(branch, start + 30.0 * narrowest, start + 1.1 * planned)
+            });
+            let mut end = breaks.min_by(f64::total_cmp).unwrap_or(start + planned);
             let last_resort = planned <= narrowest;
             let Some(mut step) = self.stepper.solve(end, &self.seed) else {
                 if last_resort {
@@ -156,9 +166,12 @@ impl Run<'_, '_> {
                 && self.switches.len() < MAX_SWITCHES
                 && adopted < 3
             {
-                switch = self.stepper.find_switch(&mut step, &self.seed);
+                switch = self.stepper.locate_switch(&mut step, &self.seed);
+                if step.panel.end < end || self.stepper.contender.is_some() {
+                    (end, error) = (step.panel.end, self.stepper.error(&step, scale));
+                }
             }
-            if let Some(Switch { at, after }) = switch {
+            if let Some(Switch { at, after, .. }) = switch {
                 if at - start <= narrowest {
                     (self.seed, adopted) = (after, adopted + 1);
                     self.switches.push(start);
@@ -195,10 +208,9 @@ impl Run<'_, '_> {
         Trade::new(equation.setting).best(beyond, self.order.survey.typical_prices, &mut self.seed, 1);
     }
 
-    fn first_break(&mut self, start: f64, end: f64) -> Option<f64> {
+    fn first_break(&mut self, mut seed: Choice, start: f64, end: f64) -> Option<f64> {
         let equation = &mut *self.stepper.equation;
         let kink = self.order.survey.kinks.iter().copied().find(|&kink| start < kink && kink < end);
-        let mut seed = self.seed;
         equation.visit(
             super::panel::Node { index: SIZE, offset: start - equation.history.end(), width: end - start },
             &[0.0; SIZE],

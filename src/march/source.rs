@@ -35,6 +35,8 @@ pub(super) struct Source<'a> {
     pub steady: bool,
     /// The staircase of the panel at hand, once a node has used it.
     pub staircase: Option<Staircase>,
+    /// How many times its roughness is added to the staircase, to test a choice against the smoothing.
+    pub handicap: f64,
     kinks: Vec<f64>,
 }
 
@@ -46,8 +48,13 @@ impl<'a> Source<'a> {
             kernel: shape.law().map(Kernel::new),
             steady,
             staircase: None,
+            handicap: 0.0,
             kinks,
         }
+    }
+
+    pub fn has_staircase(&self) -> bool {
+        self.steady && self.kernel.as_ref().is_some_and(|kernel| kernel.atoms.is_some())
     }
 
     pub fn loss(&mut self, history: &History, node: Node, slots: &Slots) -> Loss {
@@ -113,7 +120,8 @@ impl<'a> Source<'a> {
         let known = self.staircase.filter(|staircase| staircase.ray == ray);
         let staircase = known.unwrap_or_else(|| Staircase::new(atoms, ray, history.end(), node.width));
         self.staircase = Some(staircase);
-        staircase.at(2.0 * node.offset / node.width - 1.0) - atoms.tail(crossing)
+        staircase.at(2.0 * node.offset / node.width - 1.0) + self.handicap * staircase.roughness()
+            - atoms.tail(crossing)
     }
 
     fn general_loss(&mut self, history: &History, node: Node, slots: &Slots, backward: &Polynomial) -> f64 {

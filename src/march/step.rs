@@ -1,4 +1,4 @@
-//! One panel: collocation with policy iteration, and the search for a switch of the policy inside it.
+//! One panel: collocation with policy iteration.
 
 use nalgebra::{SMatrix, SVector};
 
@@ -6,24 +6,15 @@ use super::equation::{DRIFT, Equation, SPREAD};
 use super::panel::{NODES, Node, Panel, Polynomial, SIZE, horner};
 use crate::Controls;
 use crate::problem::MAX_CONTROLS;
-use crate::search::{Choice, Objective, Query, Search};
+use crate::search::{Choice, Query, Search};
 
 const MAX_ITERATIONS: usize = 60;
-/// Controls further apart than this share of their size belong to different branches of the policy.
-const BRANCH_GAP: f64 = 0.04;
 
 /// A solved panel and the policy at its nodes.
 #[derive(Debug, Clone)]
 pub(super) struct Step {
     pub panel: Panel,
     pub choices: [Choice; SIZE],
-}
-
-/// A place where the policy changes, and the choice beyond it.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Switch {
-    pub at: f64,
-    pub after: Choice,
 }
 
 /// Solves panels to a relative accuracy.
@@ -35,10 +26,12 @@ pub(super) struct Stepper<'a, 'e> {
     /// g at the start of the next panel.
     pub slope: f64,
     pub iterations: usize,
+    /// A branch of the policy so nearly as good that single atoms decide between the two.
+    pub contender: Option<Choice>,
 }
 
 /// The end nodes lie just inside the panel, so that a step of a coefficient falls between two panels.
-fn nodes(start: f64, width: f64) -> [Node; SIZE] {
+pub(super) fn nodes(start: f64, width: f64) -> [Node; SIZE] {
     let margin = (1e-10 * width).max(4e-13 * start).min(0.01 * width);
     std::array::from_fn(|index| Node {
         index,
@@ -47,13 +40,8 @@ fn nodes(start: f64, width: f64) -> [Node; SIZE] {
     })
 }
 
-fn apart(first: &Choice, second: &Choice) -> bool {
-    let gap = |(a, b): (&f64, &f64)| a != b && !(a - b).abs().lt(&(BRANCH_GAP * a.abs().max(b.abs())));
-    first.places != second.places || first.controls.iter().zip(second.controls.iter()).any(gap)
-}
-
 impl Stepper<'_, '_> {
-    fn slack(&self) -> f64 {
+    pub fn slack(&self) -> f64 {
         (1e-4 * self.tolerance).clamp(4e-15, 1e-10)
     }
 
@@ -96,7 +84,10 @@ impl Stepper<'_, '_> {
                 self.equation.visit(*node, &slope);
                 let size = self.equation.size(&choice.controls);
                 let before = *choice;
-                let cost = self.equation.improve(choice, 0, self.slack() * size);
+                // No walk downhill returns from infinity, where an early iterate may have led.
+                let strayed =
+                    before.places != seed.places && before.controls.iter().any(|value| value.is_infinite());
+                let cost = self.equation.improve(choice, strayed.into(), self.slack() * size);
                 if node.index > 0 || !noisy {
                     cost.is_finite().then_some(())?;
                     gain = gain.max(-cost / size);
@@ -149,13 +140,13 @@ impl Stepper<'_, '_> {
     /// The error of a step, relative to g.
     pub fn error(&mut self, step: &Step, scale: f64) -> f64 {
         let (panel, middle) = (&step.panel, SIZE / 2);
-        let least = panel.at(panel.start).0.min(panel.at(panel.end).0);
+
         self.equation.visit(nodes(panel.start, panel.width())[middle], &panel.slope);
         let size = self.equation.size(&step.choices[middle].controls);
         let (equation, share) = (&*self.equation, (panel.width() / scale).min(1.0));
         let noisy = equation.coefficients()[SPREAD] > 0.0;
         // With noise, an error in g stays; without, only its integral over the panel does.
-        let mut error = panel.truncation() / least * if noisy { share.max(0.03) } else { share };
+        let mut error = panel.truncation() * if noisy { share.max(0.03) } else { share };
         for (jump, source) in equation.sources.iter().enumerate() {
             let rate = equation.coefficients()[equation.setting.generator.terms.rate(jump)];
             let rough = source
@@ -163,59 +154,9 @@ impl Stepper<'_, '_> {
                 .map_or(0.0, |stairs| stairs.roughness() * rate * equation.history.initial / size);
             // A control can exploit the steps that smoothing hides, to second order.
             let exploited = if step.choices[middle].controls.is_empty() { 0.0 } else { 0.1 * rough * rough };
-            error += 0.02 * rough * share + exploited * share.max(0.03);
+            let hidden = if self.contender.is_some() { 0.5 } else { 0.02 };
+            error += hidden * rough * share + exploited * share.max(0.03);
         }
         error
-    }
-
-    /// The first switch in a panel that was solved from `seed`. A scan of the control sets looks for rivals.
-    pub fn find_switch(&mut self, step: &mut Step, seed: &Choice) -> Option<Switch> {
-        let (start, width, slope) = (step.panel.start, step.panel.width(), step.panel.slope);
-        let nodes = nodes(start, width);
-        let drifted = (1..SIZE).find(|&index| step.choices[index].places != seed.places);
-        let mut found =
-            drifted.map(|index| (nodes[index].offset, step.choices[index - 1], step.choices[index]));
-        let searched = !self.equation.setting.generator.search.is_empty();
-        for index in [SIZE / 2, SIZE - 1].into_iter().filter(|_| searched) {
-            self.equation.visit(nodes[index], &slope);
-            let (mut rival, held) = (step.choices[index], step.choices[index]);
-            let size = self.equation.size(&held.controls);
-            let before = self.equation.cost(&mut { held.controls });
-            let cost = self.equation.improve(&mut rival, self.density, self.slack() * size);
-            if cost < before - (30.0 * self.slack()).max(0.01 * self.tolerance) * size && apart(&rival, &held)
-            {
-                if drifted.is_none_or(|first| index < first)
-                    || apart(&rival, &step.choices[drifted.unwrap_or(0)])
-                {
-                    found = Some((nodes[index].offset, *seed, rival));
-                }
-                break;
-            }
-        }
-        let (mut beyond, mut old, mut new) = found?;
-        old.places = seed.places;
-        let mut before = 0.0;
-        while beyond - before > self.resolution(width) {
-            let offset = 0.5 * (before + beyond);
-            self.equation.visit(Node { index: SIZE, offset, width }, &slope);
-            let (mut stay, mut leave) = (old, new);
-            self.equation.follow(&mut stay);
-            let slack = self.slack() * self.equation.size(&stay.controls);
-            let staying = self.equation.improve(&mut stay, 0, slack);
-            let leaving = self.equation.improve(&mut leave, 0, slack);
-            if leaving < staying - 2.0 * slack && apart(&stay, &leave) {
-                (beyond, new) = (offset, leave);
-            } else if stay.places != seed.places {
-                (beyond, new) = (offset, stay);
-            } else {
-                (before, old) = (offset, stay);
-            }
-        }
-        Some(Switch { at: start + if before == 0.0 { 0.0 } else { beyond }, after: new })
-    }
-
-    /// How closely a switch is located; the error grows with the square of the miss.
-    pub fn resolution(&self, width: f64) -> f64 {
-        width * (0.03 * self.tolerance.sqrt()).min(1e-4)
     }
 }

@@ -125,12 +125,13 @@ impl TailTable {
     /// are distances from `from`.
     #[inline(always)]
     pub fn rules(&self, from: f64, length: f64, mut each: impl FnMut([f64; 8], [f64; 8])) {
-        let mut done = 0.0;
+        let (mut done, mut first) = (0.0, 0.0_f64);
         for stretch in &self.stretches[self.stretches.partition_point(|stretch| stretch.high <= from)..] {
             let until = (stretch.high - from).min(length);
             let (steps, weights) = stretch.rule(from + done, until - done);
             each(steps.map(|step| step + done), weights);
-            if until >= length {
+            first = first.max(weights[0]);
+            if until >= length || stretch.tail[0] * length < 1e-20 * first {
                 break;
             }
             done = until;
@@ -164,13 +165,14 @@ impl TailTable {
             let high = if low + 1.2 * self.next_width < kink { low + self.next_width } else { kink };
             let (error, last);
             (stretch, error, last) = self.fit(low, high, first);
-            let allowed = ACCURACY * last.max(0.02 * first);
+            let rounding = 8.0 * f64::EPSILON * (first - last) * low.abs() / (high - low);
+            let allowed = ACCURACY.max(2.0 * self.noise) * last.max(0.02 * first) + rounding;
             let change = 0.85 * (allowed / error).powf(0.1);
             // Beside a singularity only the integral of the error matters.
             let harmless = error * (high - low) <= allowed * self.scale || high - low <= 1e-11 * low.abs();
             let noisy = error > 0.3 * last_error && error < 1e-9 * first || self.stretches.len() > 50_000;
             if error <= allowed || harmless && high - low < self.scale || noisy || error.is_nan() {
-                if noisy && !harmless {
+                if noisy && !harmless && error > allowed {
                     self.noise = self.noise.max(error / first);
                 }
                 self.next_width = (high - low) * if error <= allowed { change.clamp(0.9, 4.0) } else { 2.0 };

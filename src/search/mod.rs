@@ -235,7 +235,7 @@ impl<'a> Run<'a> {
 fn across_cliffs(line: &mut Line, cliffs: &[f64], start: f64, density: usize, scale: f64) -> Sample {
     let (low, high) = (line.low, line.high);
     let start = line.sample(start);
-    let density = if start.cost.is_finite() { density } else { density.max(1) };
+    let mut density = if start.cost.is_finite() { density } else { density.max(1) };
     let mut best = start;
     for stretch in 0..=cliffs.len() {
         line.low = stretch.checked_sub(1).map_or(low, |below| cliffs[below]);
@@ -245,6 +245,8 @@ fn across_cliffs(line: &mut Line, cliffs: &[f64], start: f64, density: usize, sc
             if found.cost < best.cost || best.at == start.at {
                 best = found;
             }
+            // A walk to infinity crosses a level stretch, and may have stepped over a dip at its rim.
+            density = density.max((found.at.is_infinite() && start.at.is_finite()).into());
         }
         if density > 0 {
             let found = line.scan(density, scale);

@@ -1,0 +1,125 @@
+//! Finding where the policy changes inside a panel.
+
+use super::panel::{Node, SIZE};
+use super::step::{Step, Stepper, nodes};
+use crate::search::{Choice, Objective};
+
+/// Smoothing a staircase moves it by at most this many times its roughness.
+const HANDICAP: f64 = 6.0;
+/// Controls further apart than this share of their size belong to different branches of the policy.
+const BRANCH_GAP: f64 = 0.04;
+
+/// A place where the policy changes, and the choice beyond it.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Switch {
+    pub at: f64,
+    pub after: Choice,
+    /// Whether the panel kept the old policy throughout, so that g is right up to the switch.
+    pub exact: bool,
+}
+
+fn apart(first: &Choice, second: &Choice) -> bool {
+    let gap = |(a, b): (&f64, &f64)| a != b && !(a - b).abs().lt(&(BRANCH_GAP * a.abs().max(b.abs())));
+    first.places != second.places || first.controls.iter().zip(second.controls.iter()).any(gap)
+}
+
+impl Stepper<'_, '_> {
+    /// The first switch in a solved panel. If the new policy has already bent g, shorter panels close in on it,
+    /// and where it turns out to lie beyond one of them, that one replaces `step`.
+    pub fn locate_switch(&mut self, step: &mut Step, seed: &Choice) -> Option<Switch> {
+        let mut switch = self.find_switch(step, seed)?;
+        let width = step.panel.width();
+        for margin in [3e-2, 1e-3, 3e-5] {
+            let end = switch.at + margin * width;
+            if switch.exact || margin * width < self.resolution(width) {
+                break;
+            } else if end < step.panel.end {
+                let Some(shorter) = self.solve(end, seed) else { break };
+                *step = shorter;
+                let before = std::mem::replace(&mut switch, self.find_switch(step, seed)?);
+                switch.exact |= (switch.at - before.at).abs() < 3.0 * self.resolution(width) && margin < 0.01;
+            }
+        }
+        Some(switch)
+    }
+
+    /// The first switch in a panel that was solved from `seed`. A scan of the control sets looks for rivals.
+    fn find_switch(&mut self, step: &Step, seed: &Choice) -> Option<Switch> {
+        let (start, width, slope) = (step.panel.start, step.panel.width(), step.panel.slope);
+        let nodes = nodes(start, width);
+        let drifted = (1..SIZE).find(|&index| step.choices[index].places != seed.places);
+        let mut found =
+            drifted.map(|index| (nodes[index].offset, step.choices[index - 1], step.choices[index]));
+        let searched = !self.equation.setting.generator.search.is_empty();
+        let stepped = self.equation.sources.iter().any(|source| source.has_staircase());
+        let scanned: &[usize] = if stepped { &[1, SIZE / 2, SIZE - 1] } else { &[SIZE / 2, SIZE - 1] };
+        for &index in scanned.iter().filter(|_| searched) {
+            self.equation.visit(nodes[index], &slope);
+            if stepped && !self.is_contested(&step.choices[index]) {
+                continue;
+            }
+            if let Some(rival) = self.rival(&step.choices[index]) {
+                if drifted.is_none_or(|first| index < first || apart(&rival, &step.choices[first])) {
+                    found = Some((nodes[index].offset, *seed, rival));
+                }
+                break;
+            }
+        }
+        let (mut beyond, mut old, mut new) = found?;
+        old.places = seed.places;
+        let mut before = 0.0;
+        while beyond - before > self.resolution(width) {
+            let offset = 0.5 * (before + beyond);
+            self.equation.visit(Node { index: SIZE, offset, width }, &slope);
+            let (mut stay, mut leave) = (old, new);
+            self.equation.follow(&mut stay);
+            let slack = self.slack() * self.equation.size(&stay.controls);
+            let staying = self.equation.improve(&mut stay, 0, slack);
+            let leaving = self.equation.improve(&mut leave, 0, slack);
+            if leaving < staying - 2.0 * slack && apart(&stay, &leave) {
+                (beyond, new) = (offset, leave);
+            } else if stay.places != seed.places {
+                (beyond, new) = (offset, stay);
+            } else {
+                (before, old) = (offset, stay);
+            }
+        }
+        Some(Switch {
+            at: start + if before == 0.0 { 0.0 } else { beyond },
+            after: new,
+            exact: drifted.is_none(),
+        })
+    }
+
+    /// A better choice on another branch, at the node last visited.
+    fn rival(&mut self, held: &Choice) -> Option<Choice> {
+        let size = self.equation.size(&held.controls);
+        let before = self.equation.cost(&mut { held.controls });
+        let mut rival = *held;
+        let cost = self.equation.improve(&mut rival, self.density, self.slack() * size);
+        let better = cost < before - (30.0 * self.slack()).max(0.01 * self.tolerance) * size;
+        (better && apart(&rival, held)).then_some(rival)
+    }
+
+    /// Whether a rival could win at the node last visited, if the staircases were off in its favour.
+    fn is_contested(&mut self, held: &Choice) -> bool {
+        let cost_with = |stepper: &mut Self, handicap: f64| {
+            stepper.equation.sources.iter_mut().for_each(|source| source.handicap = handicap);
+            stepper.equation.cost(&mut { held.controls })
+        };
+        if cost_with(self, -HANDICAP) != cost_with(self, 0.0) {
+            cost_with(self, HANDICAP);
+        } else {
+            cost_with(self, -HANDICAP);
+        }
+        let rival = self.rival(held);
+        self.equation.sources.iter_mut().for_each(|source| source.handicap = 0.0);
+        self.contender = rival.or(self.contender);
+        rival.is_some()
+    }
+
+    /// How closely a switch is located; the error grows with the square of the miss.
+    fn resolution(&self, width: f64) -> f64 {
+        width * (0.03 * self.tolerance.sqrt()).min(1e-4)
+    }
+}

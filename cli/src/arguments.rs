@@ -25,6 +25,8 @@ pub struct Arguments {
 pub enum Command {
     /// Find the value and the optimal policy
     Solve(Solve),
+    /// Estimate the value of a policy by Monte Carlo
+    Simulate(Simulate),
     /// Solve for every combination of some parameter values
     Sweep(Sweep),
     /// Print a problem file to start from; with no name, list the models
@@ -46,17 +48,38 @@ pub struct Solve {
 
 #[derive(Args)]
 pub struct Sweep {
-    /// A key and its values: name=FROM:TO:COUNT or name=a,b,c. May be repeated
+    /// A key and its values: name=FROM:TO:COUNT or name=a,b,c; repeatable
     #[arg(long, value_name = "NAME=VALUES", required = true)]
     pub vary: Vec<String>,
     #[command(flatten)]
     pub solve: Solve,
 }
 
+#[derive(Args)]
+pub struct Simulate {
+    /// Where the paths start, such as x=1
+    #[arg(long, value_name = "POINT", allow_hyphen_values = true)]
+    pub at: String,
+    /// The number of paths [default: 100000]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub paths: Option<usize>,
+    /// The same seed gives the same result, on any number of threads
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Fix one control, and leave the rest optimal; repeatable
+    #[arg(long, value_name = "NAME=FORMULA", value_parser = assignment)]
+    pub policy: Vec<(String, String)>,
+    #[command(flatten)]
+    pub input: Input,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
 /// Where to read the solution.
 #[derive(Args)]
 pub struct Question {
-    /// A point: x=1, t=0,x=1,n=4 or, with one state, 1. May be repeated [default: a useful range]
+    /// A point, such as x=1; repeatable [default: a useful range]
     #[arg(long, value_name = "POINT", allow_hyphen_values = true)]
     pub at: Vec<String>,
     /// Also find the smallest reserve whose ruin probability is at most P
@@ -69,13 +92,13 @@ pub struct Question {
 pub struct Input {
     /// The problem file
     pub file: PathBuf,
-    /// Override a parameter (loading=0.2) or any other key (claims.file=other.csv). May be repeated
+    /// Override a key, as in loading=0.2 or claims.file=b.csv; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
-    /// The relative error to reach at each point [default: 1e-6 for one state without a horizon, else looser]
+    /// The relative error to reach [default: 1e-6, looser for a horizon or several states]
     #[arg(long, allow_hyphen_values = true, value_parser = fraction)]
     pub tol: Option<f64>,
-    /// The solver [default: march where it fits]
+    /// Force a solver
     #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(["march", "grid"]).map(method))]
     pub method: Option<Method>,
     /// The most memory for one solve, such as 500MB or 8GB [default: 2GB]
@@ -117,6 +140,16 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|number| 0.0 < *number && *number < 1.0)
         .ok_or("give a number above 0 and below 1, such as 0.005 or 1e-6")
+}
+
+/// A whole number, which may be written `1e6` or `1_000_000`.
+fn count(text: &str) -> Result<usize, &'static str> {
+    let number = text
+        .replace('_', "")
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.fract() == 0.0 && (2.0..=1e15).contains(number));
+    number.map(|number| number as usize).ok_or("give a whole number from 2 to 1e15")
 }
 
 fn bytes(text: &str) -> Result<usize, &'static str> {

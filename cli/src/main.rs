@@ -10,9 +10,9 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use hjbkit::{Settings, Status};
-use hjbkit_io::{Error, ProblemFile, Request, Result, Vary};
+use hjbkit_io::{Error, ProblemFile, Request, Result, SimulationRequest, Vary};
 
-use arguments::{Arguments, Command, Input, Question, Solve, Sweep};
+use arguments::{Arguments, Command, Input, Question, Simulate, Solve, Sweep};
 use output::{Forms, print, tell};
 use progress::Progress;
 
@@ -23,6 +23,7 @@ fn main() -> ExitCode {
     let progress = Progress::new();
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => solve(&arguments, &progress),
+        Command::Simulate(arguments) => simulate(&arguments, &progress),
         Command::Sweep(arguments) => sweep(&arguments, &progress),
         Command::New { model } => new(model.as_deref()).map(|()| Status::Converged),
     };
@@ -96,6 +97,23 @@ fn sweep_inputs(file: &ProblemFile, vary: &[Vary]) -> Vec<PathBuf> {
         }
     }
     inputs
+}
+
+fn simulate(arguments: &Simulate, progress: &Progress) -> Result<Status> {
+    let study = arguments.input.load()?.build()?;
+    let settings = progress.watch(arguments.input.settings()?);
+    let request = SimulationRequest::at(&arguments.at).seed(arguments.seed).settings(settings);
+    let request = arguments.paths.into_iter().fold(request, SimulationRequest::paths);
+    let request =
+        arguments.policy.iter().fold(request, |request, (name, formula)| request.policy(name, formula));
+    let bar = progress.clone();
+    let simulated = study.simulate(&request.monitor(move |fraction| {
+        bar.show(fraction, || "simulating".to_owned());
+        true
+    }))?;
+    progress.clear();
+    print(&if arguments.json { simulated.json() } else { simulated.text() })?;
+    Ok(simulated.status())
 }
 
 fn new(model: Option<&str>) -> Result<()> {

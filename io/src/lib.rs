@@ -18,6 +18,6 @@ pub use error::{Error, Fault, Location, Result};
 pub use file::{DataRead, ProblemFile, Study};
 pub use plot::{HeatMap, Plot, Series};
 pub use report::{Figure, Report};
-pub use results::{Answer, Request, Sweep, Vary};
+pub use results::{Answer, Request, Simulated, SimulationRequest, Sweep, Vary};
 pub use table::{Cell, Table};
 pub use write::write_whole;

@@ -4,6 +4,7 @@ mod axis;
 mod canvas;
 mod heat_map;
 mod lines;
+mod scales;
 mod series;
 
 pub use heat_map::HeatMap;

@@ -25,6 +25,11 @@ impl Block {
         Self::Heading(text.to_owned())
     }
 
+    /// The notes under their heading, if there are any.
+    pub fn notes(notes: Vec<String>) -> Vec<Self> {
+        if notes.is_empty() { Vec::new() } else { vec![Self::heading("Notes"), Self::List(notes)] }
+    }
+
     /// A table from its columns, each a name and cells. Columns with nothing in them are left out.
     pub fn from_columns(mut columns: Vec<(String, Vec<String>)>) -> Self {
         columns.retain(|(_, cells)| cells.iter().any(|cell| !cell.is_empty()));

@@ -3,6 +3,7 @@
 mod curves;
 mod document;
 mod maps;
+mod paths;
 mod solve;
 mod sweep;
 

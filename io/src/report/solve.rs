@@ -2,7 +2,7 @@
 
 use hjbkit::Level;
 
-use super::{Block, Figure, Report, curves, maps};
+use super::{Block, Figure, Report, curves, maps, paths};
 use crate::digits::{error_bound, grouped};
 use crate::{Answer, Plot, Series, Study, significant};
 
@@ -20,6 +20,7 @@ impl Answer {
         figures.extend(maps::figures(self));
         blocks.extend([Block::heading("Value and policy"), Block::Figures(figures)]);
         blocks.extend(self.values_and_facts());
+        blocks.extend(paths::section(self));
         blocks.extend(self.convergence());
         blocks.extend(self.study.statement(&[]));
         Report::new(blocks)

@@ -80,7 +80,9 @@ impl Study {
             Some(target) => {
                 self.problem().solve_for_level(target, &settings).map(|(s, reserve)| (s, Some(reserve)))?
             }
-            None => (self.problem().solve(&settings)?, None),
+            None => {
+                (model.map_or_else(|| self.problem().solve(&settings), |model| model.solve(&settings))?, None)
+            }
         };
         if points.is_empty() {
             points = solution.points().to_vec();
@@ -132,10 +134,16 @@ impl Answer {
         at_first_time[(at_first_time.len() - 1) / 2]
     }
 
-    /// The part of a state's range to show: what the solver suggests, and all points of the answer.
+    /// The part of a state's range to show: what the solver suggests, the points and the switch points.
     pub(crate) fn range(&self, state: usize) -> (f64, f64) {
         let values = self.points().map(|point| point.states()[state]);
-        values.fold(self.solution.range(state), |(low, high), value| (low.min(value), high.max(value)))
+        let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+        let (low, high) = values.fold(self.solution.range(state), widen);
+        let (floor, ceiling) = self.solution.problem().states()[state].range();
+        let margin = 0.05 * (high - low);
+        let around =
+            self.solution.switch_points().iter().flat_map(|switch| [switch - margin, switch + margin]);
+        around.map(|value| value.clamp(floor, ceiling)).fold((low, high), widen)
     }
 
     /// The indices of the continuous states.

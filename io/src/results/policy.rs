@@ -1,8 +1,8 @@
 //! A policy in one continuous state, put into words.
 
-use hjbkit::{Action, Decision, Point};
+use hjbkit::Action;
 
-use super::{Answer, distinct};
+use super::{Line, distinct};
 use crate::significant;
 
 /// The policy has no error estimate; this many digits hold at the default tolerances.
@@ -13,72 +13,7 @@ const SAMPLES: usize = 24;
 /// Beyond this many stretches, those in the middle are told as one.
 const MOST_STRETCHES: usize = 6;
 
-/// The line through `base` along one continuous state.
-pub(crate) struct Line<'a> {
-    pub answer: &'a Answer,
-    pub base: Point,
-    pub state: usize,
-}
-
 impl Line<'_> {
-    pub fn point(&self, x: f64) -> Point {
-        let mut point = self.base.clone();
-        point.states_mut()[self.state] = x;
-        point
-    }
-
-    pub fn decision(&self, x: f64) -> Option<Decision> {
-        self.answer.solution().decision(&self.point(x)).ok()
-    }
-
-    pub fn name(&self) -> &str {
-        self.answer.solution().problem().states()[self.state].name()
-    }
-
-    pub fn label(&self) -> &str {
-        self.answer.study.state_label(self.name())
-    }
-
-    /// ` at t = 0, n = 4`: where the line lies, if there is more than one.
-    pub fn whereabouts(&self) -> String {
-        let fixed = self.answer.place(&self.base, &[self.name()]);
-        if fixed.is_empty() { fixed } else { format!(" at {fixed}") }
-    }
-
-    pub fn range(&self) -> (f64, f64) {
-        self.answer.range(self.state)
-    }
-
-    /// Where the policy changes: the solver's switch points or, if it gives none for this kind of
-    /// problem, the changes of action that a scan finds.
-    pub fn switches(&self) -> Vec<f64> {
-        let solution = self.answer.solution();
-        let (low, high) = self.range();
-        if solution.problem().states().len() == 1 && solution.problem().horizon().is_none() {
-            return solution.switch_points().iter().copied().filter(|&x| low < x && x < high).collect();
-        }
-        let action = |x: f64| self.decision(x).map(|decision| decision.action);
-        let bisect = |step: u32| {
-            let [mut left, mut right] =
-                [step, step + 1].map(|step| low + (high - low) * f64::from(step) / 401.0);
-            let before = action(left);
-            (before != action(right)).then(|| {
-                for _ in 0..20 {
-                    let middle = 0.5 * (left + right);
-                    if action(middle) == before { left = middle } else { right = middle }
-                }
-                right
-            })
-        };
-        (1..400).filter_map(bisect).collect()
-    }
-
-    /// The ends of the stretches between switches.
-    pub fn ends(&self) -> Vec<f64> {
-        let (low, high) = self.range();
-        [vec![low], self.switches(), vec![high]].concat()
-    }
-
     /// One phrase for each stretch between switches. There are none if nothing is ever decided.
     pub fn in_words(&self) -> Vec<String> {
         let mut ends = self.ends();
@@ -98,7 +33,7 @@ impl Line<'_> {
             let [low, high] = told_apart(low, high);
             let place = match (index == 0, index + 1 == count) {
                 (true, true) if phrase.text == "continue" => return None,
-                (true, true) if phrase.is_short => format!("at every {name} from {low} to {high}"),
+                (true, true) if phrase.is_short => format!("for {name} from {low} to {high}"),
                 (true, false) => format!("below {high}"),
                 (false, true) if phrase.is_short => format!("above {low}"),
                 _ => format!("from {low} to {high}"),
@@ -139,11 +74,17 @@ impl Line<'_> {
         };
         let mut parts: Vec<Phrase> =
             problem.decision_names(action).into_iter().enumerate().map(control).collect();
-        if parts.is_empty() || action != Action::Continue {
-            parts.insert(0, Phrase { text: verb(action), is_short: true });
+        match parts.first_mut() {
+            None => parts.push(Phrase { text: verb(action), is_short: true }),
+            Some(first) if action != Action::Continue => {
+                first.text = format!("{} with {}", verb(action), first.text)
+            }
+            Some(_) => {}
         }
-        let is_short = matches!(&parts[..], [only] if only.is_short);
-        Phrase { text: parts.into_iter().map(|part| part.text).collect::<Vec<_>>().join("; "), is_short }
+        let is_short = parts.iter().all(|part| part.is_short);
+        let joint = if is_short { ", " } else { "; " };
+        let text = parts.into_iter().map(|part| part.text).collect::<Vec<_>>().join(joint);
+        Phrase { text, is_short }
     }
 
     fn describe_control(&self, name: &str, samples: &[(f64, f64)]) -> Phrase {
@@ -157,41 +98,39 @@ impl Line<'_> {
             inside.iter().all(|&(x, u)| same(of(x, u), middle)).then_some(middle)
         };
         if let Some(value) = constant(&|_, u| u) {
-            return short(
-                self.answer
-                    .study
-                    .cover_in_words(name, value)
-                    .map_or(format!("{name} = {}", number(value)), str::to_owned),
-            );
+            let words = self.answer.study.cover_in_words(name, value);
+            return short(words.map_or_else(|| format!("{name} = {}", number(value)), str::to_owned));
         }
         if let Some(ratio) = constant(&|x, u| u / x).filter(|ratio| ratio.is_finite()) {
             let factor = if same(ratio, 1.0) { String::new() } else { format!("{} × ", number(ratio)) };
             return short(format!("{name} = {factor}{state}"));
         }
         if let Some(gap) = constant(&|x, u| u - x) {
-            return short(format!(
-                "{name} = {state} {} {}",
-                if gap < 0.0 { '-' } else { '+' },
-                number(gap.abs())
-            ));
+            let sign = if gap < 0.0 { '-' } else { '+' };
+            return short(format!("{name} = {state} {sign} {}", number(gap.abs())));
         }
         if let Some(sum) = constant(&|x, u| u + x) {
             return short(format!("{name} = {} - {state}", number(sum)));
         }
+        let samples = if samples[0].1.is_finite() { samples } else { interior(samples) };
         let values: Vec<f64> = samples.iter().map(|sample| sample.1).collect();
         let (first, last) = (values[0], values[values.len() - 1]);
         let never = |wrong: fn(&f64, &f64) -> bool| {
             values.windows(2).all(|pair| same(pair[0], pair[1]) || !wrong(&pair[0], &pair[1]))
         };
+        let settles = values[values.len().saturating_sub(4)..].iter().all(|&value| same(value, last));
+        let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(first, pick));
+        // The samples stop short of the ends, so what is small beside the rest is not worth digits.
+        let rough = |value: f64| {
+            significant(if value.abs() < 2e-3 * (most - least) && most.is_finite() { 0.0 } else { value }, 2)
+        };
         if never(f64::gt) || never(f64::lt) {
             let trend = if last > first { "rising" } else { "falling" };
-            return long(format!("{name} {trend} from about {} to {}", significant(first, 2), number(last)));
+            let end = if settles { number(last) } else { rough(last) };
+            return long(format!("{name} {trend} from about {} to {end}", rough(first)));
         }
-        let [least, most] =
-            [f64::min, f64::max].map(|pick| significant(values.iter().copied().fold(first, pick), 2));
-        let settles = values[values.len().saturating_sub(4)..].iter().all(|&value| same(value, last));
         let end = if settles { format!(", settling at {}", number(last)) } else { String::new() };
-        long(format!("{name} between about {least} and {most}{end}"))
+        long(format!("{name} between about {} and {}{end}", rough(least), rough(most)))
     }
 }
 

@@ -19,9 +19,7 @@ impl Answer {
     /// The answer as `hjb solve` prints it: the policy in words, then the values with only their right
     /// digits. A reinsurance model is solved again without cover and with constant retentions, to compare.
     pub fn text(&self) -> String {
-        let mut blocks: Vec<Block> =
-            self.study.title().map(|title| Block::Title(title.to_owned())).into_iter().collect();
-        blocks.extend(self.study.data_in_words(self.study.data_read()));
+        let mut blocks = self.study.opening();
         blocks.extend(self.policy_in_words());
         blocks.extend(self.values_and_facts());
         blocks.push(self.accuracy());
@@ -60,9 +58,7 @@ impl Answer {
         if !facts.is_empty() {
             blocks.extend([Block::heading("Facts"), Block::Table(Vec::new(), facts)]);
         }
-        if !notes.is_empty() {
-            blocks.extend([Block::heading("Notes"), Block::List(notes)]);
-        }
+        blocks.extend(Block::notes(notes));
         blocks
     }
 
@@ -76,10 +72,8 @@ impl Answer {
                 "The tolerance {tolerance} was not reached. These are the best results found {method}, with their errors."
             ));
         }
-        let decides = |row: &Row| !row.controls.is_empty();
-        let policy = if self.rows.iter().any(decides) { " The policy has no error bar." } else { "" };
         Block::Paragraph(format!(
-            "Solved {method} to a relative error of {tolerance}. Values show only right digits.{policy}"
+            "Solved {method} to a relative error of {tolerance}. Values show only digits that are right."
         ))
     }
 
@@ -187,7 +181,7 @@ pub(super) fn result_columns(study: &Study, rows: &[Option<(&Row, usize)>]) -> V
         column(study.value_label(), &|row, digits| Some(right_digits(row.value, row.error, digits))),
         column("error", &|row, _| Some(format!("±{}", error_bound(row.error)))),
         column("closed form", &|row, digits| {
-            row.exact.map(|exact| right_digits(exact, 1e-10 * exact.abs(), digits))
+            row.exact.map(|exact| right_digits(exact, row.error.min(1e-10 * exact.abs()), digits))
         }),
     ]);
     columns
@@ -199,6 +193,12 @@ impl Study {
         let could_be = control == "retention" && [0.0, 1.0, f64::INFINITY].contains(&value);
         let baselines = self.model().filter(|_| could_be)?.baselines()?;
         (value == baselines.no_cover()).then_some("no cover").or((value == 0.0).then_some("full cover"))
+    }
+
+    /// The title, if there is one, and what was read from data files.
+    pub(super) fn opening(&self) -> Vec<Block> {
+        let title = self.title().map(|title| Block::Title(title.to_owned()));
+        title.into_iter().chain(self.data_in_words(self.data_read())).collect()
     }
 
     /// What was read from each of `files`, and what was left out.

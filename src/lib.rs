@@ -12,6 +12,7 @@ mod settings;
 mod simulate;
 mod solution;
 mod solve;
+mod sparse;
 mod through;
 
 pub use error::{Error, Result};

@@ -124,22 +124,30 @@ impl Trials<'_> {
         Ok(&self.rows[place])
     }
 
-    /// The best trial between its two neighbours. Cover that gains less than its error is not bought.
+    /// The best trial between two neighbours. Cover that gains less than its error is not bought.
     fn best(&self, column: usize) -> [ConstantRetention; 3] {
-        let last = self.rows.len() - 1;
-        let trial = |row: usize| self.rows[row.min(last)][column];
-        let least = (0..last).rev().fold(last, |a, b| if trial(b).value < trial(a).value { b } else { a });
-        let row = if trial(last).value - trial(least).value <= trial(least).error { last } else { least };
-        [trial(row.saturating_sub(1)), trial(row), trial(row + 1)]
+        let trials = || self.rows.iter().map(|row| row[column]);
+        let uncovered = self.rows[self.rows.len() - 1][column];
+        let least = trials().rev().fold(uncovered, |a, b| if b.value < a.value { b } else { a });
+        let best = if uncovered.value - least.value <= least.error { uncovered } else { least };
+        // Between trials that nearly coincide, the solver's error would set the slope.
+        let apart = 1.0 + LOG_RETENTION_TOLERANCE / 2.0;
+        let below = trials().rfind(|trial| trial.retention * apart < best.retention);
+        let above = trials().find(|trial| trial.retention > best.retention * apart);
+        [below.unwrap_or(best), best, above.unwrap_or(best)]
     }
 
     fn refine(&mut self, column: usize) -> Result<ConstantRetention> {
         let [below, best, above] = self.best(column);
         let Some((low, high)) = self.baselines.search.filter(|_| best.value > 0.0) else { return Ok(best) };
-        let (low, high) = (below.retention.max(low).ln(), above.retention.min(high).ln());
-        if high - low > 8.0 * LOG_RETENTION_TOLERANCE {
+        let (low, high) = (below.retention.max(low), above.retention.min(high));
+        if (high / low).ln() > 8.0 * LOG_RETENTION_TOLERANCE {
             let cost = |log: f64| Ok(self.add(log.exp())?[column].value.max(f64::MIN_POSITIVE).ln());
-            local_minimum(cost, low, high, LOG_RETENTION_TOLERANCE)?;
+            local_minimum(cost, low.ln(), high.ln(), LOG_RETENTION_TOLERANCE)?;
+        }
+        // Where one retained claim just takes the whole reserve, the ruin probability has a kink.
+        if (low..high).contains(&self.reserves[column]) {
+            self.add(self.reserves[column])?;
         }
         let around = self.best(column);
         Ok(ConstantRetention { error: around[1].error + 2.0 * parabola_gain(around), ..around[1] })

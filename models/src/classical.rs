@@ -9,6 +9,7 @@ use crate::portfolio::{CLAIM_RATE, LOADING, PREMIUM, ruin_problem};
 use crate::search::increasing_root;
 use crate::{Findings, Model, ModelSpec, Portfolio};
 
+// ANCHOR: spec
 pub(crate) const SPEC: ModelSpec = ModelSpec {
     name: "classical",
     summary: "Ruin probability without reinsurance, for any claim law (Cramér and Lundberg)",
@@ -17,6 +18,7 @@ pub(crate) const SPEC: ModelSpec = ModelSpec {
     template: include_str!("../templates/classical.toml"),
     construct: |arguments| Ok(Arc::new(Classical::new(Portfolio::from_arguments(arguments)?)?)),
 };
+// ANCHOR_END: spec
 
 /// The ruin probability of a portfolio that keeps all its claims.
 ///

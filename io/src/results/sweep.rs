@@ -1,5 +1,7 @@
 //! Solving a problem file for every combination of some values.
 
+mod parts;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use hjbkit::{Method, Point, Problem, State, Status};

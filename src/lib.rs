@@ -3,6 +3,7 @@
 mod error;
 mod expr;
 mod generator;
+mod grid;
 mod law;
 mod march;
 pub mod numerics;

@@ -2,7 +2,7 @@
 
 use crate::numerics::first_true;
 use crate::solution::Outcome;
-use crate::{Error, Method, Point, Problem, Result, Settings, Solution, Status, march};
+use crate::{Error, Method, Point, Problem, Result, Settings, Solution, Status, grid, march};
 
 impl Problem {
     /// Solves the problem, refining until the error estimate meets the tolerance.
@@ -66,6 +66,6 @@ impl Problem {
                 Err(_) => {}
             }
         }
-        Err(Error::invalid("method", "no method fits this problem"))
+        grid::solve(self, settings)
     }
 }

@@ -7,8 +7,8 @@ mod ranges;
 mod scan;
 
 use descend::{Line, Sample};
-pub(crate) use ranges::{Choice, Ranges, Spot};
-use ranges::{Place, spot};
+use ranges::spot;
+pub(crate) use ranges::{Choice, Place, Ranges, Spot};
 
 use crate::Controls;
 use crate::expr::Slots;
@@ -57,6 +57,8 @@ pub(crate) struct Search {
     ends_only: u32,
     /// Whether we, and whether the opponent, have too many controls to nest.
     in_turns: [bool; 2],
+    /// The controls that are searched over an interval.
+    intervals: Vec<usize>,
 }
 
 impl Search {
@@ -68,11 +70,32 @@ impl Search {
         let crowded = |player: &[usize]| {
             player.iter().filter(|&&control| !ranges.controls[control].set.finite).count() > MAX_NESTED
         };
-        Self { in_turns: [crowded(&ours), crowded(&theirs)], ours, theirs, ends_only }
+        let searched =
+            |&control: &usize| !ranges.controls[control].set.finite && ends_only >> control & 1 == 0;
+        let intervals = ours.iter().chain(&theirs).copied().filter(searched).collect();
+        Self { intervals, in_turns: [crowded(&ours), crowded(&theirs)], ours, theirs, ends_only }
     }
 
     pub fn is_empty(&self) -> bool {
         self.ours.is_empty() && self.theirs.is_empty()
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        !self.intervals.is_empty()
+    }
+
+    pub fn is_nested(&self) -> bool {
+        self.intervals.len() > 1
+    }
+
+    /// Whether a local search from one choice may miss the other: they differ in a place, or by more than `share`
+    /// of a control's size.
+    pub fn apart(&self, first: &Choice, second: &Choice, share: f64) -> bool {
+        self.intervals.iter().any(|&control| {
+            let (a, b) = (first.controls[control], second.controls[control]);
+            first.places[control] != second.places[control]
+                || a != b && !(a - b).abs().lt(&(share * a.abs().max(b.abs())))
+        })
     }
 
     /// Improves `choice` and returns its cost, which is infinite if nothing is allowed.

@@ -1,0 +1,181 @@
+//! Where the nodes and time steps go, at any resolution.
+
+use super::axis::{Axis, Rim};
+use super::stretch::Stretch;
+
+/// The length in ξ of a base cell. A mesh divides each base cell into equal parts.
+pub(super) const STEP: f64 = 0.6;
+/// The base steps between the horizon and time 0.
+const TIME_STEPS: f64 = 4.0;
+
+/// How the mesh ends on one side.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum End {
+    /// The end of the range is a node like any other.
+    Plain,
+    /// Whole base cells reach at least to `cut`. If `closed`, one more reaches the end of the range.
+    Open { cut: f64, closed: bool },
+}
+
+/// A place that keeps its position relative to the nodes at every resolution.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Anchor {
+    pub at: f64,
+    /// Midway between two nodes, where a step of a coefficient costs no order; else on a node.
+    pub between: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct AxisLayout {
+    pub range: (f64, f64),
+    pub rims: [Rim; 2],
+    pub ends: [End; 2],
+    pub stretch: Stretch,
+    /// Sorted, and strictly inside the mesh.
+    pub anchors: Vec<Anchor>,
+    /// The part that is worth a plot.
+    pub shown: (f64, f64),
+}
+
+impl AxisLayout {
+    pub fn limit(&self, side: usize) -> f64 {
+        [self.range.0, self.range.1][side]
+    }
+
+    /// The plain ends and the anchors or, if there are none, the first focus.
+    fn pins(&self) -> Vec<Anchor> {
+        let plain = |side: usize| {
+            (self.ends[side] == End::Plain).then(|| Anchor { at: self.limit(side), between: false })
+        };
+        let mut pins: Vec<Anchor> =
+            plain(0).into_iter().chain(self.anchors.iter().copied()).chain(plain(1)).collect();
+        if pins.is_empty() {
+            let inside = |x: &f64| self.range.0 < *x && *x < self.range.1;
+            let centre = self.stretch.foci.iter().map(|focus| focus.centre).find(inside);
+            let cut = |side: usize| {
+                if let End::Open { cut, .. } = self.ends[side] { cut } else { self.limit(side) }
+            };
+            pins.push(Anchor { at: centre.unwrap_or(0.5 * (cut(0) + cut(1))), between: false });
+        }
+        pins
+    }
+
+    /// The outermost pin on a side, and the number of base cells beyond it.
+    fn outer_cells(&self, side: usize) -> (f64, usize) {
+        let pins = self.pins();
+        let pin = pins[side * (pins.len() - 1)].at;
+        let End::Open { cut, .. } = self.ends[side] else { return (pin, 0) };
+        let length = (self.stretch.at(cut).0 - self.stretch.at(pin).0) * [-1.0, 1.0][side];
+        (pin, ((length / STEP - 1e-4).ceil() as usize).max(2))
+    }
+
+    /// Moves an open end out by whole base cells, so that all other nodes stay. Says whether it could.
+    pub fn extend(&mut self, side: usize, cells: usize) -> bool {
+        let End::Open { cut, closed } = self.ends[side] else { return false };
+        let (pin, present) = self.outer_cells(side);
+        let (level, limit, mut further) = (self.stretch.at(pin).0, self.limit(side), cut);
+        for added in 1..=cells {
+            let next = self.stretch.invert(
+                level + [-STEP, STEP][side] * (present + added) as f64,
+                further,
+                self.range,
+            );
+            let unit = self.stretch.foci[0].width;
+            if (next - limit).abs() < (1e-9 * limit.abs().min(f64::MAX)).max(1e-40 * unit)
+                && limit.is_finite()
+                || (next - pin).abs() > 1e40 * unit
+            {
+                break;
+            }
+            further = next;
+        }
+        self.ends[side] = End::Open { cut: further, closed };
+        further != cut
+    }
+
+    /// The nodes with `parts` cells to each base cell.
+    pub fn axis(&self, parts: usize) -> Axis {
+        let pins = self.pins();
+        let level = |x: f64| self.stretch.at(x).0;
+        let walk = |from: f64, length: f64, cells: usize| {
+            let (start, mut near, mut before) = (level(from), from, from);
+            let each = (1..=cells).map(move |cell| {
+                let guess = Some(2.0 * near - before)
+                    .filter(|&x| self.range.0 < x && x < self.range.1)
+                    .unwrap_or(near);
+                before = near;
+                near = self.stretch.invert(start + length * cell as f64 / cells as f64, guess, self.range);
+                near
+            });
+            each.collect::<Vec<f64>>()
+        };
+        let outer = |side: usize| {
+            let (pin, cells) = self.outer_cells(side);
+            let mut nodes = walk(pin, [-STEP, STEP][side] * cells as f64, cells * parts);
+            if let (End::Open { closed: true, .. }, Some(&last)) = (self.ends[side], nodes.last()) {
+                let limit = self.limit(side);
+                nodes
+                    .extend((0..parts).rev().map(|part| limit + (last - limit) * part as f64 / parts as f64));
+            }
+            nodes
+        };
+        let mut nodes = outer(0);
+        nodes.reverse();
+        nodes.push(pins[0].at);
+        let fewest = if pins.len() == 2 && self.ends == [End::Plain; 2] { 4 } else { 1 };
+        for pair in pins.windows(2) {
+            let length = level(pair[1].at) - level(pair[0].at);
+            let cells = ((length / STEP).round() as usize).max(fewest) * parts;
+            nodes.extend(walk(pair[0].at, length * (cells - 1) as f64 / cells as f64, cells - 1));
+            nodes.push(pair[1].at);
+        }
+        nodes.extend(outer(1));
+        for pin in pins.iter().filter(|pin| pin.between) {
+            let index = nodes.partition_point(|&node| node < pin.at);
+            let gap = (pin.at - nodes[index - 1]).min(nodes[index + 1] - pin.at) / 3.0;
+            nodes.splice(index..=index, [pin.at - gap, pin.at + gap]);
+        }
+        nodes.dedup_by(|next, kept| next <= kept);
+        Axis::new(nodes, self.rims)
+    }
+}
+
+/// One step back in time.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Tick {
+    pub time: f64,
+    /// Whether this time was asked for or is a kink, so that its solution must be kept.
+    pub pinned: bool,
+    /// Whether a coefficient changes abruptly at this time, so that the next step must not look further back.
+    pub abrupt: bool,
+}
+
+/// The layout in space and time.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Layout {
+    pub axes: Vec<AxisLayout>,
+    /// Times strictly inside the horizon, falling, and whether each is abrupt.
+    pub times: Vec<(f64, bool)>,
+}
+
+impl Layout {
+    /// The steps from the horizon back to 0. They are even in the root of the time left, which resolves the
+    /// smoothing of a kinked payoff and the early movement of a free boundary.
+    pub fn ticks(&self, horizon: f64, parts: usize) -> Vec<Tick> {
+        let root = |time: f64| (1.0 - time / horizon).sqrt();
+        let (mut ticks, mut from) = (Vec::new(), 0.0);
+        for &(time, abrupt) in self.times.iter().chain(&[(0.0, false)]) {
+            let length = root(time) - from;
+            let count = ((length * TIME_STEPS).round() as usize).max(1) * parts;
+            let inner =
+                (1..count).map(|step| horizon * (1.0 - (from + length * step as f64 / count as f64).powi(2)));
+            ticks.extend(inner.map(|time| Tick { time, pinned: false, abrupt: false }));
+            ticks.push(Tick { time, pinned: true, abrupt });
+            from = root(time);
+        }
+        ticks
+    }
+}
+
+/// The parts to a base cell along each axis and, last, in time.
+pub(super) type Resolution = Vec<usize>;

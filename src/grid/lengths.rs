@@ -1,0 +1,91 @@
+//! How far the state travels, and over what length the value bends, along each axis.
+
+use super::field::Field;
+use super::model::Model;
+use crate::expr::Slots;
+use crate::{Action, Point};
+
+/// The lengths round one point, along one axis.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Lengths {
+    pub centre: f64,
+    /// How far the state goes before the problem ends or forgets.
+    pub travel: f64,
+    /// The width over which nodes should be densest.
+    pub detail: f64,
+}
+
+/// The lengths along each axis at `point`, under the policy in `field` or, without one, under a middling choice.
+pub(super) fn lengths_at(model: &Model, point: &Point, field: Option<&Field>) -> Vec<Lengths> {
+    let slots = model.definition().slots(point);
+    let ranges = &model.generator.ranges;
+    let controls = match field {
+        Some(field) => match field.choice(model, point, 2) {
+            (Action::Continue, choice) => choice.controls,
+            _ => field.present().policy.choice(field.mesh.nearest(point.states()), 0, ranges.len()).controls,
+        },
+        None => ranges.at_share(&slots, |_| 0.6, 1.0).controls,
+    };
+    let axes = 0..model.axes.len();
+    let fallback = |axis: usize| {
+        let (state, x) = (model.state(axis), slots[model.slots[axis]]);
+        [x.abs(), 0.25 * (state.high - state.low)]
+            .into_iter()
+            .find(|length| length.is_normal())
+            .unwrap_or(1.0)
+    };
+    let own: Vec<Option<f64>> =
+        axes.clone().map(|axis| travel(model, &slots, &controls, axis, fallback(axis))).collect();
+    let derivatives = field.map(|field| (field.cost(model, point), field.derivatives(model, point)));
+    let lengths = |axis: usize| {
+        // A state without noise may be at rest here, and move only once another has.
+        let moved = axes.clone().filter(|&other| other != axis).filter_map(|other| {
+            let (mut slots, state) = (slots, model.state(other));
+            let (x, step) = (slots[model.slots[other]], own[other].unwrap_or(fallback(other)));
+            slots[model.slots[other]] =
+                if x + step < state.high { x + step } else { 0.5 * (x + state.low.max(x - 2.0 * step)) };
+            travel(model, &slots, &controls, axis, fallback(axis)).map(|length| 0.5 * length)
+        });
+        let (state, centre) = (model.state(axis), slots[model.slots[axis]]);
+        let travel = moved
+            .chain(own[axis])
+            .reduce(f64::max)
+            .unwrap_or(fallback(axis))
+            .min(state.high - state.low)
+            .max(1e-7 * centre.abs());
+        let bend = derivatives.as_ref().map_or(0.0, |(cost, found)| {
+            (found.gradient[axis] / cost).abs().max((found.hessian[axis][axis] / cost).abs().sqrt())
+        });
+        let shortest = if bend.is_finite() { (2.0 / bend).max(travel / 30.0) } else { travel / 4.0 };
+        Lengths { centre, travel, detail: 0.5 * travel.min(shortest) }
+    };
+    axes.clone().map(lengths).collect()
+}
+
+/// `None` if the state is at rest. `rough` is a guess at the answer.
+fn travel(model: &Model, slots: &Slots, controls: &[f64], axis: usize, rough: f64) -> Option<f64> {
+    let (found, state) = (model.coefficients(slots, controls), model.state(axis));
+    let x = slots[model.slots[axis]];
+    let mut beside = *slots;
+    let step = if x + 1e-3 * rough < state.high { 1e-3 * rough } else { -1e-3 * rough };
+    beside[model.slots[axis]] += step;
+    let reversion = ((found.drift[axis] - model.coefficients(&beside, controls).drift[axis]) / step).max(0.0);
+    let time_left = model.definition().horizon.unwrap_or(f64::INFINITY);
+    let rate = found.discount.abs() + 1.0 / time_left + reversion;
+    let (mut spread, mut jump) = (found.spread[axis], 0.0_f64);
+    let controlled = model.generator.ranges.with_controls(slots, controls);
+    for (shape, &jump_rate) in model.generator.jumps.iter().zip(&found.rates).filter(|pair| *pair.1 > 0.0) {
+        let size = shape.typical_sizes(&controlled).nth(model.axes[axis]).unwrap_or(0.0).abs();
+        spread += 0.5 * jump_rate * size * size;
+        jump = jump.max(size * (jump_rate / rate).sqrt().min(1.0));
+    }
+    let drift = found.drift[axis].abs();
+    let to_an_end =
+        [x - state.low, state.high - x].into_iter().filter(|length| length.is_normal()).reduce(f64::min);
+    let length = if rate > 0.0 {
+        (2.0 * spread / rate).sqrt() + drift / rate
+    } else {
+        (2.0 * spread / drift).min(4.0 * to_an_end.unwrap_or(f64::INFINITY).max(jump))
+    };
+    Some(length.max(jump)).filter(|length| length.is_normal()).or(to_an_end.filter(|_| rate == 0.0))
+}

@@ -1,0 +1,166 @@
+//! The grid: finite differences and policy iteration, of second order, for every problem.
+//!
+//! A [`Pilot`] settles the layout of the mesh on cheap coarse solves. A [`Refinement`] then solves on ever finer
+//! meshes of that layout, and the differences between them give the error.
+
+mod axis;
+mod band;
+mod choose;
+mod closed_form;
+mod coarse;
+mod cuts;
+mod default_points;
+mod draft;
+mod draws;
+mod extrapolate;
+mod field;
+mod hamiltonian;
+mod improve;
+mod iteration;
+mod lagrange;
+mod landing;
+mod layout;
+mod leap;
+mod lengths;
+mod level;
+mod linear;
+mod mesh;
+mod model;
+mod pilot;
+mod policy;
+mod reading;
+mod refine;
+mod rims;
+mod selling;
+mod site;
+mod stencil;
+mod stretch;
+mod surface;
+mod switches;
+mod system;
+mod terminal;
+
+use std::sync::Arc;
+
+use improve::Scales;
+use iteration::Tuning;
+use level::Solver;
+use model::Model;
+use pilot::Pilot;
+use refine::{Refinement, Shortfall};
+use surface::GridSurface;
+
+use crate::solution::Outcome;
+use crate::{Method, Problem, Result, Settings, Status};
+
+/// The default tolerance for one, two and three continuous states, without and with a horizon.
+const DEFAULT_TOLERANCES: [[f64; 2]; 3] = [[1e-6, 1e-4], [1e-3, 1e-3], [1e-2, 1e-2]];
+/// The most work on one mesh for one state and for more, in evaluations of the Hamiltonian.
+const BUDGETS: [f64; 2] = [3e8, 2e9];
+/// A default tolerance is loosened rather than spend more than this share of the budget.
+const DEFAULT_SHARE: f64 = 0.06;
+const LOOSEST_DEFAULT: f64 = 1e-2;
+
+pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
+    let definition = &*problem.0;
+    let mut typical = default_points::some_point(problem);
+    if let Some(point) = settings.points.iter().find(|point| {
+        point
+            .states()
+            .iter()
+            .zip(&definition.states)
+            .all(|(&x, state)| state.integer || state.low < x && x < state.high)
+    }) {
+        typical = point.clone();
+    }
+    let model = Arc::new(Model::new(problem, &definition.slots(&typical)));
+    let dimension = model.axes.len();
+    let mut tolerance = settings
+        .tolerance
+        .unwrap_or(DEFAULT_TOLERANCES[dimension - 1][usize::from(definition.horizon.is_some())]);
+    let scales = Scales { controls: vec![1.0; definition.controls.len()], length: 1.0 };
+    let tuning = Tuning { tolerance: tolerance.max(1e-13), floor: None, scales };
+    let mut solver = Solver { model: &model, settings, tuning, progress: (0, f64::INFINITY) };
+    let points = if settings.points.is_empty() {
+        default_points::default_points(&mut solver)?
+    } else {
+        settings.points.clone()
+    };
+
+    let mut pilot = Pilot::new(&mut solver, &points)?;
+    pilot.grade_singular_ends()?;
+    pilot.settle_cuts()?;
+    let factors = if settings.mesh.is_none() { pilot.balance()? } else { Vec::new() };
+    let Pilot { layout, checks, .. } = pilot;
+
+    let mut surface = GridSurface {
+        model: model.clone(),
+        fields: Vec::new(),
+        checks,
+        tolerance: solver.tuning.tolerance,
+        floor: 0.0,
+    };
+    let mut refinement = Refinement {
+        solver: &mut solver,
+        layout: &layout,
+        points: &points,
+        surface: &mut surface,
+        levels: Vec::new(),
+    };
+    let budget =
+        BUDGETS[usize::from(dimension > 1)] * if settings.tolerance.is_some() { 1.0 } else { DEFAULT_SHARE };
+    let mut shortfall = match settings.mesh {
+        Some((nodes, time_steps)) => refinement.run_given(nodes, time_steps)?,
+        None => refinement.run(&factors, budget)?,
+    };
+    let (levels, mut notes) = (refinement.levels, Vec::new());
+    let reached = levels.last().map_or(f64::INFINITY, |level| level.relative_error);
+    if shortfall.is_none() && reached > tolerance {
+        shortfall = Some(Shortfall::Stalled);
+    } else if settings.tolerance.is_none() && shortfall == Some(Shortfall::Work) && reached <= LOOSEST_DEFAULT
+    {
+        (tolerance, shortfall) = (1.0 / 10.0_f64.powi(-reached.log10().ceil() as i32), None);
+        notes.push(format!(
+            "The tolerance is {tolerance:e}, since more digits would take long. Ask for one to get them."
+        ));
+    }
+    notes.extend(shortfall.map(|shortfall| {
+        format!("The tolerance {tolerance:e} was not reached: {}. The stated errors hold.", cause(shortfall))
+    }));
+
+    let switch_points: Vec<f64> = switches::switches(&surface).into_iter().map(|switch| switch.0).collect();
+    let mut ranges: Vec<(f64, f64)> = definition.states.iter().map(|state| state.range()).collect();
+    for (line, &state) in layout.axes.iter().zip(&model.axes) {
+        let (low, high) = switch_points.iter().fold(line.shown, |(low, high), &x| {
+            (low.min(x - 0.15 * (high - x)), high.max(x + 0.15 * (x - low)))
+        });
+        let mesh = surface.finest().mesh.axes
+            [model.axes.iter().position(|&known| known == state).unwrap_or(0)]
+        .ends();
+        ranges[state] = (low.max(mesh.0), high.min(mesh.1));
+    }
+    let status = if shortfall.is_some() { Status::ToleranceNotReached } else { Status::Converged };
+    Ok(Outcome {
+        surface: Box::new(surface),
+        method: Method::Grid,
+        status,
+        tolerance,
+        points,
+        ranges,
+        switch_points,
+        notes,
+        levels,
+    })
+}
+
+fn cause(shortfall: Shortfall) -> &'static str {
+    match shortfall {
+        Shortfall::Memory => "a finer mesh would need more memory than the limit allows",
+        Shortfall::Work => "a mesh fine enough would take too long",
+        Shortfall::Stalled => {
+            "finer meshes have stopped helping, as they do near rounding error or where the value is 0"
+        }
+        Shortfall::Cuts => "the value still depends on where an infinite range is cut off",
+        Shortfall::GivenMesh => "the mesh that was given is too coarse",
+    }
+}

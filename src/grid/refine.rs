@@ -1,0 +1,182 @@
+//! Ever finer meshes, until the error meets the tolerance or a limit is reached.
+
+use super::layout::{Layout, Resolution};
+use super::level::Solver;
+use super::pilot::COARSEST;
+use super::surface::GridSurface;
+use super::switches::switches;
+use crate::solution::Surface;
+use crate::{Level, Point, Result};
+
+/// Why the refinement ended short of the tolerance.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shortfall {
+    Memory,
+    Work,
+    Stalled,
+    Cuts,
+    GivenMesh,
+}
+
+pub(super) struct Refinement<'a, 'm> {
+    pub solver: &'a mut Solver<'m>,
+    pub layout: &'a Layout,
+    pub points: &'a [Point],
+    pub surface: &'a mut GridSurface,
+    pub levels: Vec<Level>,
+}
+
+/// The parts to a base cell on the next mesh. Successive meshes share few nodes: on nested ones a free boundary
+/// can stay on the same wrong node, and the values then agree although they are wrong.
+fn next_parts(parts: usize, dimension: usize) -> usize {
+    if dimension == 1 { 2 * parts - 1 } else { (parts as f64 * 1.44).round() as usize }
+}
+
+impl Refinement<'_, '_> {
+    /// Solves on one more mesh, and returns the largest relative error at the points.
+    fn add(&mut self, spacing: f64, resolution: &[usize]) -> Result<f64> {
+        let (model, fields) = (self.solver.model, &mut self.surface.fields);
+        if fields.len() == 4 {
+            fields.remove(0);
+        }
+        let field = self.solver.solve(self.layout, resolution, fields.last().map(|last| &last.1))?;
+        let value = model.definition().sign() * field.cost(model, &self.points[0]);
+        let (nodes, time_steps, iterations, evaluations) =
+            (field.mesh.len(), field.time_steps, field.iterations, field.evaluations);
+        fields.push((spacing, field));
+        let relative_error = self.largest(|surface, point| surface.value(point).1);
+        self.levels.push(Level { nodes, time_steps, iterations, evaluations, value, relative_error });
+        self.solver.progress = (self.levels.len(), relative_error);
+        // The coarse meshes may have been far off on a tiny value.
+        let sizes = self.points.iter().map(|point| self.surface.finest().cost(model, point).abs());
+        self.solver.tuning.floor = sizes.filter(|&size| size > 0.0).reduce(f64::min);
+        self.surface.floor = self.solver.tuning.floor.unwrap_or(0.0);
+        Ok(relative_error)
+    }
+
+    /// The largest of some absolute error over the points, relative to the value.
+    fn largest(&self, error: impl Fn(&GridSurface, &Point) -> f64) -> f64 {
+        let relative = |point: &Point| match error(self.surface, point) {
+            0.0 => 0.0,
+            error => Some(error / self.surface.value(point).0.abs())
+                .filter(|ratio| !ratio.is_nan())
+                .unwrap_or(f64::INFINITY),
+        };
+        self.points.iter().map(relative).fold(0.0, f64::max)
+    }
+
+    fn nodes(&self, resolution: &[usize]) -> f64 {
+        let counts = self
+            .layout
+            .axes
+            .iter()
+            .zip(resolution)
+            .map(|(axis, &parts)| ((axis.axis(COARSEST).len() - 1) / COARSEST * parts + 1) as f64);
+        counts.product()
+    }
+
+    /// Whether the next mesh would need more memory than allowed, judged by the last.
+    fn exceeds_memory(&self, last: &[usize], next: &[usize]) -> bool {
+        let (model, finest, growth) =
+            (self.solver.model, self.surface.finest(), self.nodes(next) / self.nodes(last));
+        let has_tables = model.generator.jumps.iter().any(|jump| !jump.randoms.is_empty());
+        let denser = if has_tables {
+            next.iter().zip(last).map(|(&a, &b)| a as f64 / b as f64).fold(1.0, f64::max).powf(0.8)
+        } else {
+            1.0
+        };
+        let kept: usize =
+            self.surface.fields.iter().rev().take(3).map(|(_, field)| field.kept_bytes(model)).sum();
+        let slices = (finest.kept_bytes(model) as f64 * growth * 2.0)
+            .min(self.solver.slice_budget() as f64)
+            .max(finest.kept_bytes(model) as f64 * growth / finest.slices.len() as f64 * 2.0);
+        finest.working_bytes as f64 * growth * denser + slices + kept as f64
+            > self.solver.settings.memory_limit as f64
+    }
+
+    /// `factors` are those of [`Pilot::balance`](super::pilot::Pilot::balance), and `budget` is the most work on one mesh.
+    pub fn run(&mut self, factors: &[usize], budget: f64) -> Result<Option<Shortfall>> {
+        let (dimension, tolerance) = (self.layout.axes.len(), self.solver.tuning.tolerance);
+        let resolution = |parts: usize| {
+            factors.iter().map(|&factor| (factor * parts).max(COARSEST)).collect::<Resolution>()
+        };
+        let timed = self.solver.model.definition().horizon.is_some();
+        let directions =
+            factors[..dimension + usize::from(timed)].iter().filter(|&&factor| factor > 0).count() as i32;
+        let mut parts = COARSEST;
+        loop {
+            let error = self.add(1.0 / parts as f64, &resolution(parts))?;
+            let (next, count, finest) =
+                (next_parts(parts, dimension), self.levels.len(), self.surface.finest());
+            let growth = match &self.surface.fields[..] {
+                [.., before, last] => last.1.work as f64 / before.1.work as f64,
+                _ => 0.0,
+            };
+            let work = finest.work as f64
+                * growth.clamp(1.0, 8.0).max((next as f64 / parts as f64).powi(directions));
+            let full = self.exceeds_memory(&resolution(parts), &resolution(next));
+            if error <= tolerance && (full || work > 3e6 || self.is_fine_enough(count)) {
+                return Ok(None);
+            }
+            // Even fourth order from here on would not be enough.
+            let hopeless = work * (error.min(1.0) / tolerance).powf(f64::from(directions) / 4.0)
+                > 4.0 * budget
+                && work > budget / 16.0;
+            let recent = |back: usize| self.levels[count - 1 - back].relative_error;
+            let stalled = count > 7
+                && (0..3).all(|back| !recent(back).lt(&(0.8 * recent(3))))
+                && (error < 1e-9 || work > budget / 50.0);
+            let fixed = self.largest(GridSurface::fixed_error);
+            let shortfalls = [
+                (Shortfall::Cuts, count > 3 && fixed > tolerance && error < 1.5 * fixed),
+                (Shortfall::Memory, full),
+                (Shortfall::Stalled, stalled),
+                (Shortfall::Work, count > 2 && (work > budget || hopeless)),
+            ];
+            if let Some((shortfall, _)) =
+                shortfalls.into_iter().find(|shortfall| shortfall.1 && error > tolerance)
+            {
+                return Ok(Some(shortfall));
+            }
+            parts = next;
+        }
+    }
+
+    /// Values that agree early may hide a policy that the mesh does not yet resolve.
+    fn is_fine_enough(&self, count: usize) -> bool {
+        let shown = self.layout.axes[0].shown;
+        let located = |&(x, width): &(f64, f64)| width < 4e-3 * x.abs().max(0.02 * (shown.1 - shown.0));
+        count > 3 && (count > 9 || switches(self.surface).iter().all(located))
+    }
+
+    /// Solves on a mesh with about the given nodes along each axis and steps in time, after three coarser ones.
+    pub fn run_given(&mut self, nodes: usize, time_steps: usize) -> Result<Option<Shortfall>> {
+        let cells = self.layout.axes.iter().map(|axis| (nodes, (axis.axis(COARSEST).len() - 1) / COARSEST));
+        let steps =
+            self.solver.model.definition().horizon.map_or(1, |horizon| self.layout.ticks(horizon, 1).len());
+        let finest: Resolution = cells
+            .chain([(time_steps, steps)])
+            .map(|(wanted, base)| ((wanted + base / 2) / base).max(1))
+            .collect();
+        let mut last: Option<Resolution> = None;
+        let mut error = f64::INFINITY;
+        for divisor in [8, 4, 2, 1] {
+            let resolution: Resolution =
+                finest.iter().map(|&parts| ((parts + divisor / 2) / divisor).max(1)).collect();
+            let timed = usize::from(self.solver.model.definition().horizon.is_some());
+            // A coarser mesh tells the error only if it is coarser in every direction.
+            if divisor > 1 && finest[..self.layout.axes.len() + timed].iter().any(|&parts| parts < divisor) {
+                continue;
+            }
+            let too_large = self.nodes(&resolution) * 100.0 > self.solver.settings.memory_limit as f64;
+            if too_large && last.is_none() {
+                return Err(crate::Error::invalid("mesh", "it needs more memory than the limit allows"));
+            } else if last.is_some_and(|last| self.exceeds_memory(&last, &resolution)) {
+                return Ok(Some(Shortfall::Memory));
+            }
+            error = self.add(1.0 / resolution[0] as f64, &resolution)?;
+            last = Some(resolution);
+        }
+        Ok((error > self.solver.tuning.tolerance).then_some(Shortfall::GivenMesh))
+    }
+}

@@ -1,0 +1,151 @@
+//! The finest few meshes as one solution: value, error and policy at any point.
+
+use std::sync::Arc;
+
+use super::extrapolate::{Rung, combine, extrapolated, shows_order};
+use super::field::Field;
+use super::level::ITERATION_SHARE;
+use super::model::Model;
+use super::pilot::Check;
+use crate::search::{Choice, Objective};
+use crate::solution::Surface;
+use crate::{Action, Controls, Decision, Derivatives, Edge, Point};
+
+pub(super) struct GridSurface {
+    pub model: Arc<Model>,
+    /// The spacing of each mesh and the solution on it, the finest last.
+    pub fields: Vec<(f64, Field)>,
+    pub checks: Vec<Check>,
+    pub tolerance: f64,
+    /// The iterations kept values below this only to an absolute error.
+    pub floor: f64,
+}
+
+impl GridSurface {
+    pub fn finest(&self) -> &Field {
+        &self.fields[self.fields.len() - 1].1
+    }
+
+    /// The error from what refinement leaves alone: the cuts, and directions that needed none.
+    pub fn fixed_error(&self, point: &Point) -> f64 {
+        let gap = |Check { fields: [first, second], factor }: &Check| {
+            factor * (first.cost(&self.model, point) - second.cost(&self.model, point)).abs()
+        };
+        if self.finest().mesh.covers(point.states()) {
+            self.checks.iter().map(gap).sum()
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Whether the policy has switches, which cost the error its regular expansion.
+    fn is_rough(&self) -> bool {
+        self.model.can_intervene() || self.model.width > 0 && self.model.finite_sets
+    }
+
+    fn finish(&self, point: &Point, action: Action, mut choice: Choice) -> Decision {
+        let (model, slots) = (&*self.model, self.model.definition().slots(point));
+        match (action, model.chosen_with(action)) {
+            (Action::Continue, Some((ranges, _))) => {
+                model.generator.search.follow(&mut Cliffs { model, slots }, ranges, &slots, &mut choice)
+            }
+            (_, Some((ranges, _))) => ranges.admit(&slots, &mut choice),
+            _ => {}
+        }
+        Decision { action, controls: choice.controls }
+    }
+}
+
+impl Surface for GridSurface {
+    fn value(&self, point: &Point) -> (f64, f64) {
+        let (model, problem, finest) = (&*self.model, self.model.definition(), self.finest());
+        if Some(point.time()) == problem.horizon {
+            return (problem.terminal.eval_at(&problem.slots(point)), 0.0);
+        }
+        let mut rungs = [(0.0, 0.0); 4];
+        rungs
+            .iter_mut()
+            .zip(&self.fields)
+            .for_each(|(rung, (spacing, field))| *rung = (*spacing, field.cost(model, point)));
+        let (cost, error) = combine(&rungs[..self.fields.len()], self.is_rough());
+        let size = if cost == 0.0 && error == 0.0 { 0.0 } else { cost.abs() + self.floor };
+        let iterations = if size > 0.0 {
+            size * (ITERATION_SHARE * self.tolerance + 3.0 * finest.unsettled + 2e-14)
+        } else {
+            0.0
+        };
+        let error = error + iterations + finest.thinning_error(model, point) + self.fixed_error(point);
+        // Extrapolation and cubics can carry a probability a little out of its range.
+        let value = problem.sign() * cost + 0.0;
+        let value = problem
+            .constant_exit_payoff()
+            .map_or(value, |payoff| value.clamp(payoff.min(0.0), payoff.max(0.0)));
+        (value, if error.is_nan() { f64::INFINITY } else { error })
+    }
+
+    fn decision(&self, point: &Point) -> Decision {
+        let (action, choice) = self.finest().choice(&self.model, point, 2);
+        self.finish(point, action, choice)
+    }
+
+    fn careful_decision(&self, point: &Point) -> Decision {
+        let (action, mut choice) = self.finest().choice(&self.model, point, 4);
+        if let [.., first, second, last] = &self.fields[..] {
+            let coarser =
+                [first, second].map(|(spacing, field)| (*spacing, field.choice(&self.model, point, 4)));
+            if coarser.iter().all(|(_, (other, found))| *other == action && found.places == choice.places) {
+                for (index, value) in choice.controls.iter_mut().enumerate() {
+                    let [a, b]: [Rung; 2] =
+                        coarser.map(|(spacing, (_, found))| (spacing, found.controls[index]));
+                    if shows_order([a, b, (last.0, *value)], (1.5, 2.6)) {
+                        *value = extrapolated(b, (last.0, *value));
+                    }
+                }
+            }
+        }
+        self.finish(point, action, choice)
+    }
+
+    fn derivatives(&self, point: &Point) -> Derivatives {
+        let mut found = self.finest().derivatives(&self.model, point);
+        found
+            .gradient
+            .iter_mut()
+            .chain(found.hessian.iter_mut().flatten())
+            .for_each(|part| *part *= self.model.definition().sign());
+        found
+    }
+}
+
+/// Knows where the cliffs are, and no cost.
+struct Cliffs<'a> {
+    model: &'a Model,
+    slots: crate::expr::Slots,
+}
+
+impl Objective for Cliffs<'_> {
+    fn cost(&mut self, _: &mut Controls) -> f64 {
+        f64::NAN
+    }
+
+    fn cliffs(&mut self, control: usize, controls: &Controls, found: &mut Vec<f64>) {
+        self.model.cliffs(control, &self.model.generator.ranges.with_controls(&self.slots, controls), found);
+    }
+}
+
+impl Model {
+    /// Adds the values of a control at which a jump lands on an end that it must not, or need not, cross.
+    pub fn cliffs(&self, control: usize, slots: &crate::expr::Slots, found: &mut Vec<f64>) {
+        let problem = self.definition();
+        let var = problem.controls[control].var;
+        for jump in self.generator.jumps.iter().filter(|jump| jump.variables & var.bit() != 0) {
+            for (index, state) in problem.states.iter().enumerate() {
+                for side in (0..2).filter(|&side| {
+                    state.end(side).is_finite() && state.edges[side] != Edge::Reflect && !state.integer
+                }) {
+                    jump.cliffs(index, var, state.end(side) - slots[state.var.slot()], slots, found);
+                }
+            }
+        }
+    }
+}

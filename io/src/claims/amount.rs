@@ -29,11 +29,6 @@ impl<'a> Amount<'a> {
     }
 
     pub fn parse(text: &'a str) -> Option<Self> {
-        // Whole amounts are written 500,- or 500.– in much of Europe.
-        let text = match text.strip_suffix(MINUS_SIGNS).and_then(|rest| rest.strip_suffix([',', '.'])) {
-            Some(whole) => whole,
-            None => text,
-        };
         let first_digit = text.find(|c: char| c.is_ascii_digit())?;
         let end = text.rfind(|c: char| c.is_ascii_digit())? + 1;
         // In ".5" the mark is the number's; in "kr.5" it is the currency's.
@@ -42,7 +37,9 @@ impl<'a> Amount<'a> {
             _ => first_digit,
         };
         let end = end + usize::from(&text[end..] == ".");
-        let (is_negative, currency) = affixes(&text[..start], &text[end..])?;
+        // Whole amounts are written 500,- or 500.– in much of Europe.
+        let after = text[end..].strip_prefix([',', '.']).and_then(|rest| rest.strip_prefix(MINUS_SIGNS));
+        let (is_negative, currency) = affixes(&text[..start], after.unwrap_or(&text[end..]))?;
         let readings = [('.', ','), (',', '.')].map(|(mark, other)| {
             let reading = read(&text[start..end], mark, other)?;
             // Adding 0 turns -0 into 0.

@@ -22,7 +22,7 @@ pub(super) fn amounts(
         return Err(Fault::new(match sample.last() {
             None => "there is nothing in it".into(),
             Some(row) => format!(
-                "there are no amounts in it; {} is {}. If that holds several columns, set `delimiter`",
+                "there are no amounts in it; {} is {}. Set `delimiter` if that holds several columns, or `encoding` if it is garbled",
                 origin.place(row.line),
                 row.shown()
             ),

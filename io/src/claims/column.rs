@@ -58,8 +58,13 @@ pub(super) fn candidates(layout: &Layout) -> Vec<usize> {
     let kind = |column: usize| usual_kind(layout.body.iter(), column);
     let is_named = |column: usize| names::names_amount(layout.name(column));
     let has_number = |column: usize| layout.body.iter().any(|row| row.amount(column).is_some());
+    // A few rows with stray fields make no column.
+    let is_in_table = |column: usize| {
+        column < layout.width()
+            || 2 * layout.body.iter().filter(|row| row.width() > column).count() > layout.body.len()
+    };
     let mut found: Vec<usize> = all(layout)
-        .filter(|&column| !names::names_label(layout.name(column)))
+        .filter(|&column| is_in_table(column) && !names::names_label(layout.name(column)))
         .filter(|&column| {
             kind(column) == Kind::Number
                 || (is_named(column) || kind(column) == Kind::Broken) && has_number(column)
@@ -90,7 +95,7 @@ pub(super) fn candidates(layout: &Layout) -> Vec<usize> {
     let likely: Vec<usize> = found
         .iter()
         .copied()
-        .filter(|&column| is_surely_amount(column) || !holds_labels(layout.body, column))
+        .filter(|&column| is_surely_amount(column) || !holds_labels(layout.body.iter(), column))
         .collect();
     if likely.is_empty() { found } else { likely }
 }
@@ -112,9 +117,8 @@ fn only_one(layout: &Layout) -> Outcome<usize> {
 }
 
 /// Whether the numbers are years, dates written as 20240301, or a count of the rows.
-fn holds_labels(body: &[Row], column: usize) -> bool {
-    let values = body
-        .iter()
+pub(super) fn holds_labels<'a>(rows: impl Iterator<Item = &'a Row>, column: usize) -> bool {
+    let values = rows
         .filter_map(|row| row.amount(column))
         .map(|amount| amount.plain_value().filter(|value| value.fract() == 0.0));
     let Some(values) = values.collect::<Option<Vec<f64>>>().filter(|values| values.len() > 1) else {

@@ -2,7 +2,7 @@
 
 use super::row::{Kind, Row, Rows, SAMPLE_ROWS};
 use super::text::Records;
-use super::{ClaimsOptions, Fault, Outcome, names};
+use super::{ClaimsOptions, Fault, Outcome, column, names};
 
 /// The delimiter of the text that begins with `head`; none for a single column.
 pub(super) fn detect(head: &[u8], options: &ClaimsOptions) -> Outcome<Option<u8>> {
@@ -45,13 +45,13 @@ fn comma_or_none(lines: &[Row], by_comma: &[Row], options: &ClaimsOptions) -> Ou
     let above = by_comma.iter().take_while(|row| row.line < numbers[0].line);
     let header = above.filter(is_names).last().filter(|_| options.header != Some(false));
     let by_position = options.column.as_deref().and_then(|column| column.trim().parse::<usize>().ok());
-    let is_year = |row: &&Row| row.text(0).parse().is_ok_and(|year: u32| (1900..2100).contains(&year));
+    let has_labels = || (0..2).any(|index| column::holds_labels(numbers.iter().copied(), index));
     match header {
         // "Loss, EUR" is one name.
         Some(header) if header.width() > 1 && !names::names_unit(header.text(1)) => Ok(Some(b',')),
         _ if options.decimal == Some(',') || !is_regular => Ok(None),
         _ if by_position.is_some_and(|number| number > 1) => Ok(Some(b',')),
-        Some(_) if !numbers.iter().all(is_year) => Ok(None),
+        Some(header) if names::names_only_amount(header.text(0)) || !has_labels() => Ok(None),
         _ if options.decimal == Some('.')
             && lines.iter().filter_map(|line| line.amount(0)).all(|amount| amount.readings[0].is_some()) =>
         {

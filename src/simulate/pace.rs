@@ -9,6 +9,8 @@ use crate::{State, Var};
 
 /// The fineness of the coarsest run.
 pub(super) const COARSEST: f64 = 1.0 / 16.0;
+/// A change of the noise shortens steps by at most this factor.
+const NOISE_RESOLUTION: f64 = 8.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Pace {
@@ -18,6 +20,8 @@ pub(super) struct Pace {
     origin: Vector,
     /// The time from the start to the horizon.
     span: f64,
+    /// The shortest of that and the times of discounting and between jumps; 0 if there is none.
+    period: f64,
     /// The time in which the coefficients change at the start.
     reaction: f64,
 }
@@ -26,8 +30,16 @@ impl Pace {
     pub fn new(process: &Process, tilt: Option<&Tilt>) -> Self {
         let start = &process.start;
         let span = process.problem.horizon.map_or(f64::INFINITY, |horizon| horizon - start.time());
-        let mut pace =
-            Self { fineness: COARSEST, scales: [1.0; 3], origin: [0.0; 3], span, reaction: f64::INFINITY };
+        let period = span.min(1.0 / start.discount.abs()).min(1.0 / start.total_rate);
+        let period = if period.is_finite() { period } else { 0.0 };
+        let mut pace = Self {
+            fineness: COARSEST,
+            scales: [1.0; 3],
+            origin: [0.0; 3],
+            span,
+            period,
+            reaction: f64::INFINITY,
+        };
         for (axis, (_, state)) in process.axes.iter().enumerate() {
             pace.origin[axis] = start.slots[state.var.slot()];
             pace.scales[axis] = scale(process, axis, span).min(0.25 * (state.high - state.low));
@@ -96,7 +108,9 @@ impl Pace {
             let motion = from.drift[axis].abs() * step + before + negligible;
             if motion > 0.0 {
                 let drift = (to.drift[axis] - from.drift[axis]).abs() * step / motion;
-                change = change.max(drift + ((after - before) / motion).powi(2));
+                let noise = ((after - before) / motion).powi(2);
+                // Noise like √x changes on every scale near 0, and must not hold the path up there.
+                change = change.max(drift + noise.min(NOISE_RESOLUTION * step / self.period));
             }
         }
         change

@@ -81,6 +81,8 @@ pub(super) struct Process<'a> {
     /// The continuous states, each with its index among all states.
     pub axes: Vec<(usize, &'a State)>,
     pub start: Place<'a>,
+    /// Whether there is one continuous state, and its volatility is not constant.
+    pub has_one_varying_noise: bool,
     /// Running payoff, discount, rates, drifts, and loadings by motion.
     coefficients: Program,
     /// For each source of jumps, the increments of all states.
@@ -124,6 +126,8 @@ impl<'a> Process<'a> {
         let mut process = Self {
             problem,
             solution,
+            has_one_varying_noise: continuous.len() == 1
+                && problem.noise[continuous[0]].iter().any(|(_, loading)| loading.as_constant().is_none()),
             policy: Policy::given(problem, simulation)?.completed_by(solution)?,
             axes: continuous.into_iter().map(|index| (index, &problem.states[index])).collect(),
             start: start.clone(),
@@ -149,7 +153,8 @@ impl<'a> Process<'a> {
         };
         (place.running, place.discount) = (next(), next());
         place.rates.fill_with(&mut next);
-        place.total_rate = place.rates.iter().sum();
+        // An empty `sum` is -0, whose inverse would be a negative time.
+        place.total_rate = place.rates.iter().fold(0.0, |sum, rate| sum + rate);
         place.drift[..self.axes.len()].fill_with(&mut next);
         place.variance = Vector::default();
         for loadings in &mut place.noise {

@@ -7,14 +7,13 @@ use rand::RngExt;
 
 use super::Random;
 
-/// The doublings are watched in two windows of this many, the last before the cut.
-const WINDOW: u32 = 3;
+pub(super) const MOST_DOUBLINGS: usize = 8;
 
 /// Ages are in jumps and in steps of the coarsest size.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Roulette {
     pub first: f64,
-    pub doublings: u32,
+    pub doublings: usize,
 }
 
 impl Roulette {
@@ -29,8 +28,8 @@ impl Roulette {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Life {
     pub payoff: f64,
-    /// The parts of it from the two windows.
-    pub late: [f64; 2],
+    /// The parts of it from each doubling of the age, the last first.
+    pub late: [f64; MOST_DOUBLINGS],
     pub steps: u64,
     pub age: f64,
     /// Whether it was still running at the cut.
@@ -38,29 +37,31 @@ pub(super) struct Life {
     /// How many paths it stands for.
     pub count: f64,
     limit: f64,
-    doublings_left: u32,
+    doublings: usize,
+    doublings_left: usize,
 }
 
 impl Life {
     pub fn new(roulette: Roulette) -> Self {
-        let Roulette { first: limit, doublings: doublings_left } = roulette;
+        let Roulette { first: limit, doublings } = roulette;
         Self {
             payoff: 0.0,
-            late: [0.0; 2],
+            late: Default::default(),
             steps: 0,
             age: 0.0,
             is_cut: false,
             count: 1.0,
             limit,
-            doublings_left,
+            doublings,
+            doublings_left: doublings,
         }
     }
 
     #[inline]
     pub fn pay(&mut self, amount: f64) {
         self.payoff += self.count * amount;
-        if self.doublings_left < 2 * WINDOW {
-            self.late[usize::from(self.doublings_left < WINDOW)] += self.count * amount;
+        if self.doublings_left < self.doublings {
+            self.late[self.doublings_left] += self.count * amount;
         }
     }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::climb::Climb;
 use super::pace::Pace;
 use super::process::Process;
-use super::roulette::{Life, Roulette};
+use super::roulette::{Life, MOST_DOUBLINGS, Roulette};
 use super::tally::Tally;
 use super::tilt::Tilt;
 use super::walk::Walker;
@@ -58,11 +58,12 @@ pub(super) fn estimate(process: &Process, simulation: &Simulation) -> Result<Sim
         ));
     }
     let mut notes = process.policy.notes();
-    notes.extend(caveats(process, &tally, step_bias, unit));
+    let remainder = tally.remainder(runner.roulette.doublings);
+    notes.extend(caveats(process, &tally, [step_bias, remainder], unit));
     Ok(SimulationResult {
         estimate: unit * tally.mean,
         standard_error: unit * tally.standard_error(),
-        bias: unit * (step_bias + tally.remainder()),
+        bias: unit * (step_bias + remainder),
         paths,
         change_of_measure: tilt.is_some(),
         notes,
@@ -149,7 +150,7 @@ impl Runner<'_> {
             return Ok(Roulette::cut_at(16.0 * PILOT_AGE));
         }
         // Enough paths must reach the last doubling to show what is paid there.
-        let doublings = (paths / 32).max(1).ilog2().clamp(6, 8);
+        let doublings = (paths / 32).max(1).ilog2().clamp(6, MOST_DOUBLINGS as u32) as usize;
         self.roulette = Roulette::cut_at(PILOT_AGE);
         let mut lives = Vec::new();
         self.block(0, 0, PILOT_PATHS, 0.0, |life| lives.push(*life))?;
@@ -168,7 +169,7 @@ impl Runner<'_> {
     }
 }
 
-fn caveats(process: &Process, tally: &Tally, step_bias: f64, unit: f64) -> Vec<String> {
+fn caveats(process: &Process, tally: &Tally, [step_bias, remainder]: [f64; 2], unit: f64) -> Vec<String> {
     let (mut notes, paths, paying) = (Vec::new(), tally.paths, tally.paying);
     let visible = tally.standard_error().max(1e-12 * tally.mean.abs());
     if paths == 1 {
@@ -186,10 +187,10 @@ fn caveats(process: &Process, tally: &Tally, step_bias: f64, unit: f64) -> Vec<S
             unit * step_bias
         ));
     }
-    if tally.remainder() > visible {
+    if remainder > visible {
         notes.push(format!(
-            "Paths that were cut off would have paid about {:.0e} more, which is more than the standard error.",
-            unit * tally.remainder()
+            "Paths were cut off while payoffs still arrived. The bias is above the standard error: {:.0e} by a rough estimate.",
+            unit * remainder
         ));
     }
     notes

@@ -31,7 +31,7 @@ impl Walker<'_> {
                 .min(self.pace.fineness * length / (self.here.drift[0] + pull * self.here.variance[0]).abs());
         }
         let (to_jump, to_end) =
-            (self.hazard / (factor * self.here.total_rate).abs(), self.until - self.here.time());
+            (self.hazard / (factor * self.here.total_rate), self.until - self.here.time());
         let longest = limit.min(to_jump).min(to_end);
         if longest == f64::INFINITY {
             return self.rest();
@@ -81,7 +81,8 @@ impl Walker<'_> {
         let is_noisy = self.here.variance != Vector::default();
         loop {
             let step = longest.min(self.stride);
-            let mut motion = Move { from: Vector::default(), to: self.shock(step, pull), step };
+            let shock = self.shock(step, pull);
+            let mut motion = Move { from: Vector::default(), to: shock, step };
             self.there.slots = self.here.slots;
             self.there.slots[Var::TIME.slot()] = self.until.min(self.here.time() + step);
             for (axis, (_, state)) in self.process.axes.iter().enumerate() {
@@ -107,9 +108,29 @@ impl Walker<'_> {
                 for (axis, to) in motion.to.iter_mut().enumerate() {
                     *to += 0.5 * (self.there.drift[axis] - self.here.drift[axis]) * step;
                 }
+                if is_noisy && self.process.has_one_varying_noise {
+                    motion.to[0] += self.noise_correction(&motion, shock[0]);
+                }
                 return motion;
             }
         }
+    }
+
+    /// The terms that give the noise of a single state weak order 2 (Platen's explicit scheme). They are left out
+    /// where they would look beyond an edge.
+    fn noise_correction(&mut self, motion: &Move, shock: f64) -> f64 {
+        let (state, own) = (self.process.axes[0].1, (self.here.variance[0] * motion.step).sqrt());
+        let centre = motion.from[0] + self.here.drift[0] * motion.step;
+        if centre - own <= state.low || centre + own >= state.high {
+            return 0.0;
+        }
+        let [above, below] = [centre + own, centre - own].map(|x| {
+            self.there.slots[state.var.slot()] = x;
+            self.process.evaluate(&mut self.there);
+            if self.there.is_sound() { (self.there.variance[0] * motion.step).sqrt() } else { own }
+        });
+        let normal = shock / own;
+        0.25 * ((above + below - 2.0 * own) * normal + (above - below) * (normal * normal - 1.0))
     }
 
     fn shock(&mut self, step: f64, pull: f64) -> Vector {

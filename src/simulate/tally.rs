@@ -1,9 +1,11 @@
 //! The statistics of many paths, in constant memory.
 
-use super::roulette::Life;
+use super::roulette::{Life, MOST_DOUBLINGS};
 
 /// With fewer late payoffs than this, their rate of decay cannot be read.
 const ENOUGH: usize = 20;
+/// What is left after the cut is judged from so many doublings before it.
+const WINDOW: usize = 3;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Tally {
@@ -17,7 +19,7 @@ pub(super) struct Tally {
     pub paying: usize,
     pub cut: usize,
     pub steps: u64,
-    late: [f64; 2],
+    late: [f64; MOST_DOUBLINGS],
     paying_late: usize,
 }
 
@@ -33,7 +35,7 @@ impl Tally {
             cut: usize::from(life.is_cut),
             steps: life.steps,
             late: life.late,
-            paying_late: usize::from(life.late != [0.0; 2]),
+            paying_late: usize::from(life.late != [0.0; MOST_DOUBLINGS]),
         });
     }
 
@@ -51,7 +53,7 @@ impl Tally {
         self.paying += other.paying;
         self.cut += other.cut;
         self.steps += other.steps;
-        self.late = [0, 1].map(|window| self.late[window] + other.late[window]);
+        self.late = std::array::from_fn(|doubling| self.late[doubling] + other.late[doubling]);
         self.paying_late += other.paying_late;
     }
 
@@ -66,12 +68,16 @@ impl Tally {
     }
 
     /// What the paths that were cut would still have paid, if late payoffs keep falling off as they do.
-    pub fn remainder(&self) -> f64 {
-        let [earlier, last] = self.late.map(|sum| sum.abs() / self.paths as f64);
+    pub fn remainder(&self, doublings: usize) -> f64 {
+        let late = &self.late.map(|sum| sum.abs() / self.paths as f64)[..doublings];
+        let last: f64 = late.iter().take(WINDOW).sum();
         if self.cut == 0 || last == 0.0 {
             return 0.0;
         }
-        let ratio = if self.paying_late < ENOUGH { 1.0 / 3.0 } else { (last / earlier).min(0.9) };
+        // Each earlier doubling has twice the paths, and counts for that much more in the fit.
+        let weighted = |sums: &[f64]| sums.iter().rev().fold(0.0, |total, sum| 2.0 * total + sum);
+        let fitted = weighted(&late[..doublings - 1]) / weighted(&late[1..]);
+        let ratio = if self.paying_late < ENOUGH { 0.7 } else { fitted.min(0.95) }.powi(WINDOW as i32);
         last * ratio / (1.0 - ratio)
     }
 }

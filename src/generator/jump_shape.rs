@@ -1,6 +1,6 @@
 //! How the sizes of one jump depend on its random variables and on the controls.
 
-use crate::expr::{Piece, Pieces, Slots};
+use crate::expr::{Piece, Pieces, SLOTS, Slots, Tape};
 use crate::problem::{Jump, Random};
 use crate::{Distribution, Expr, Var};
 
@@ -19,6 +19,8 @@ pub(crate) struct JumpShape {
     /// The variables that any size uses.
     pub variables: u64,
     medians: Vec<f64>,
+    tape: Tape,
+    used_slots: Vec<usize>,
 }
 
 impl JumpShape {
@@ -27,11 +29,14 @@ impl JumpShape {
         let pieces = |size: &Expr| size.linear_pieces(random).filter(|_| jump.randoms.len() <= 1);
         // A quantile above the median, which is often 0.
         let typical = |random: &Random| random.law.tail_quantile(0.3 * random.law.tail(0.0).max(1e-9));
+        let variables = jump.sizes.iter().fold(0, |bits, size| bits | size.variables());
         Self {
             sizes: jump.sizes.clone(),
             randoms: jump.randoms.clone(),
             pieces: jump.sizes.iter().map(pieces).collect(),
-            variables: jump.sizes.iter().fold(0, |bits, size| bits | size.variables()),
+            variables,
+            tape: Tape::new(&jump.sizes, 0),
+            used_slots: (0..SLOTS).filter(|slot| variables >> slot & 1 == 1).collect(),
             medians: jump.randoms.iter().map(typical).collect(),
         }
     }
@@ -48,6 +53,22 @@ impl JumpShape {
             Some(law) if y.is_finite() => law.tail(y),
             _ => f64::from(y < 0.0),
         }
+    }
+
+    pub fn registers(&self) -> Vec<f64> {
+        self.tape.registers()
+    }
+
+    /// All sizes, for the draws in `slots`.
+    #[inline]
+    pub fn evaluate(&self, slots: &Slots, registers: &mut [f64], sizes: &mut [f64]) {
+        self.used_slots.iter().for_each(|&slot| registers[slot] = slots[slot]);
+        self.tape.run_outer(registers);
+        sizes
+            .iter_mut()
+            .enumerate()
+            .take(self.sizes.len())
+            .for_each(|(state, size)| *size = self.tape.output(registers, state));
     }
 
     /// The sizes for a middling draw.

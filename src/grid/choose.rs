@@ -195,6 +195,10 @@ impl<const D: usize> Improver<'_, D> {
         let leap = cost.leap;
         cost.visit(&slots);
         let mut choice = self.plan.policy.choice(self.local, leap.offset, leap.ranges.len());
+        let (value, held) = (self.hamiltonian.site.value, cost.cost(&mut choice.controls));
+        if held.is_finite() && held - value > 10.0 * pass.moved * (value.abs() + pass.floor) {
+            return Ok(held);
+        }
         let farthest =
             (0..D).map(|axis| slots[pass.model.slots[axis]].abs()).fold(pass.scales.length, f64::max);
         let mut reach = [0.0; MAX_CONTROLS];

@@ -90,6 +90,9 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
     foci.extend(
         kinks.iter().filter(|kink| felt(kink.at)).map(|kink| (kink.at, 0.7 * nearest(kink.at).detail)),
     );
+    // Without a horizon a free boundary stays where it is, and is the main source of error.
+    let still = model.definition().horizon.is_none() && model.axes.len() == 1;
+    foci.extend(lengths.iter().filter(|_| still).filter_map(|at| Some((at.border?, 0.5 * at.detail))));
     for side in (0..2).filter(|&side| felt(state.end(side))) {
         let mut at_end = *slots;
         at_end[state.var.slot()] = state.end(side);
@@ -99,6 +102,10 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
             let distance = lengths.iter().map(|at| (at.centre - state.end(side)).abs()).fold(0.0, f64::max);
             foci.push((state.end(side), near.detail.min((distance / 3.0).max(near.detail / 8.0))));
         }
+    }
+    if is_affine(model, axis) {
+        // Any mesh is exact, and on cells this large the cuts have no effect.
+        foci = vec![(lengths[0].centre, 1e9 * (reach(1.0).1 - reach(1.0).0))];
     }
     let stretch = Stretch { foci: merged(foci), ..Stretch::default() };
     let rims = [0, 1].map(|side| match state.edges[side] {
@@ -138,6 +145,26 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
         }
     }
     layout
+}
+
+/// Whether the value is affine along an axis: it has no ends, and enters nothing but payoffs, at a fixed slope.
+fn is_affine(model: &Model, axis: usize) -> bool {
+    let (problem, state, generator) = (model.definition(), model.state(axis), &model.generator);
+    let affine = |payoff: &Expr| {
+        payoff
+            .quadratic_in(&[state.var])
+            .is_some_and(|form| form.square[0][0].is_zero() && form.linear[0].variables() == 0)
+    };
+    let terms = generator.terms.variables[crate::generator::DISCOUNT..].iter().copied();
+    let mut others = terms
+        .chain(generator.jumps.iter().map(|jump| jump.variables))
+        .chain(problem.controls.iter().map(|control| control.set.variables()));
+    state.range() == (f64::NEG_INFINITY, f64::INFINITY)
+        && !model.can_intervene()
+        && problem.discount.variables() == 0
+        && problem.exit.is_none()
+        && [&problem.running, &problem.terminal].into_iter().all(affine)
+        && others.all(|variables| variables & state.var.bit() == 0)
 }
 
 /// The points, a few details to either side, and any end of the range that is nearly as close.

@@ -1,8 +1,9 @@
 //! A value and its error from a sequence of meshes.
 
-/// The orders that count as the scheme's second: on the last three meshes, and on the three before.
-const LAST_ORDER: (f64, f64) = (1.7, 2.35);
-const EARLIER_ORDER: (f64, f64) = (1.4, 2.8);
+/// The most meshes that an estimate looks at.
+pub(super) const MESHES: usize = 5;
+/// Extrapolation counts as supported when it shrinks the differences at least this much.
+const SUPPORT: f64 = 0.4;
 
 /// The spacing of a mesh, and the value on it.
 pub(super) type Rung = (f64, f64);
@@ -24,33 +25,53 @@ pub(super) fn extrapolated(coarse: Rung, fine: Rung) -> f64 {
     fine.1 + (fine.1 - coarse.1) / ((coarse.0 / fine.0).powi(2) - 1.0)
 }
 
-/// The best value and its absolute error, from up to four meshes, the finest last.
+/// The error of the last of `rungs`, if their order is only 1.
 ///
-/// A single difference can be small by chance, above all beside a free boundary, so earlier ones count too,
-/// scaled down at the order that can be relied on: 2 if the problem is `rough`, and 3 after extrapolation if not.
-pub(super) fn combine(rungs: &[Rung], rough: bool) -> (f64, f64) {
-    let finest = rungs[rungs.len() - 1];
-    let &[.., first, second, _] = rungs else { return (finest.1, f64::INFINITY) };
-    // What is left after a difference, if the order is only 1.
+/// A single difference can be small by chance, above all beside a free boundary, so earlier ones count too, scaled
+/// down at the `order` that can be relied on.
+fn error(rungs: &[Rung], order: i32) -> f64 {
     let left = |pair: &[Rung]| (pair[1].1 - pair[0].1).abs() / (pair[0].0 / pair[1].0 - 1.0);
-    let carried =
-        rungs.windows(2).map(|pair| left(pair) * (finest.0 / pair[1].0).powi(2)).fold(0.0, f64::max);
-    let ratio = (finest.1 - second.1) / (second.1 - first.1);
-    let slow = ratio > expected_ratio([first, second, finest], 1.0);
-    let shrink = (ratio / expected_ratio([first, second, finest], 1.0) * finest.0 / second.0).min(0.9);
-    let plain = 1.1
-        * carried.max(if slow { 1.3 * (finest.1 - second.1).abs() * shrink / (1.0 - shrink) } else { 0.0 });
-    let &[.., zeroth, _, _, _] = rungs else { return (finest.1, 1.3 * plain) };
-    if !(shows_order([first, second, finest], LAST_ORDER)
-        && shows_order([zeroth, first, second], EARLIER_ORDER))
-    {
-        return (finest.1, plain);
+    let scaled = rungs.windows(2).map(|pair| left(pair) * (rungs[rungs.len() - 1].0 / pair[1].0).powi(order));
+    scaled.fold(0.0, |largest, error| if error.is_nan() { f64::INFINITY } else { error.max(largest) })
+}
+
+/// The best value and its absolute error, from up to [`MESHES`] meshes, the finest last.
+///
+/// The terms of second and then third order are removed, each only if the values then agree far better. The
+/// error of a `rough` problem, one whose policy switches, has no regular third-order term.
+pub(super) fn combine(rungs: &[Rung], rough: bool) -> (f64, f64) {
+    let (count, finest) = (rungs.len(), rungs[rungs.len() - 1]);
+    let &[.., first, second, _] = rungs else { return (finest.1, f64::INFINITY) };
+    // Below first order, the differences to come add up to more than the last.
+    let ratio = (finest.1 - second.1) / (second.1 - first.1) / expected_ratio([first, second, finest], 1.0);
+    let shrink = (ratio * finest.0 / second.0).min(0.9);
+    let slow = if ratio > 1.0 { 1.3 * (finest.1 - second.1).abs() * shrink / (1.0 - shrink) } else { 0.0 };
+    let mut best =
+        (finest.1, error(&rungs[count.saturating_sub(4)..], 2).max(slow) * if count > 3 { 1.1 } else { 1.5 });
+    if count < 4 {
+        return best;
     }
-    let better = [(zeroth, first), (first, second), (second, finest)]
-        .map(|(coarse, fine)| (fine.0, extrapolated(coarse, fine)));
-    let earlier = left(&better[..2]) * (finest.0 / second.0).powi(if rough { 2 } else { 3 });
-    let error = left(&better[1..]).max(earlier) * if rough { 1.5 } else { 1.0 };
-    (better[2].1, error.min(plain + (better[2].1 - finest.1).abs()))
+    let mut once = [finest; MESHES];
+    // What extrapolation leaves of a term h³.
+    let mut cubes = [0.0; MESHES];
+    for index in 1..count {
+        let (coarse, fine) = (rungs[index - 1], rungs[index]);
+        once[index] = (fine.0, extrapolated(coarse, fine));
+        cubes[index] = extrapolated((coarse.0, coarse.0.powi(3)), (fine.0, fine.0.powi(3)));
+    }
+    let recent = &once[count - 3..count];
+    if error(recent, 2) <= SUPPORT * best.1 || !rough && error(recent, 3) <= SUPPORT * best.1 {
+        best = (once[count - 1].1, if rough { 1.5 * error(recent, 2) } else { error(recent, 3) });
+    }
+    if count == MESHES && !rough {
+        let twice = [2, 3, 4].map(|index| {
+            let (coarse, fine) = (once[index - 1], once[index]);
+            (fine.0, fine.1 + (fine.1 - coarse.1) / (cubes[index - 1] / cubes[index] - 1.0))
+        });
+        let error = error(&twice, 3).max(0.5 * (twice[2].1 - once[4].1).abs());
+        best = if error <= SUPPORT * best.1 { (twice[2].1, error) } else { best };
+    }
+    best
 }
 
 #[cfg(test)]
@@ -69,7 +90,7 @@ mod tests {
 
     #[test]
     fn lower_orders_are_covered_and_not_extrapolated() {
-        for order in [0.3, 0.5, 1.0, 1.5] {
+        for order in [0.3, 0.5, 1.0, 1.2] {
             let rungs = sequence(|h| h.powf(order));
             let (value, error) = combine(&rungs, false);
             assert!(

@@ -31,6 +31,8 @@ pub(super) struct Pass<'a> {
     pub step: Option<(f64, &'a [f64])>,
     /// The control sets are scanned at nodes whose number plus the second is a multiple of the first.
     pub scans: (usize, usize),
+    /// The relative change of the values since the last pass on this equation.
+    pub moved: f64,
     /// The relative accuracy of the search.
     pub slack: f64,
     /// Values smaller than this are compared with it, not with themselves.

@@ -85,7 +85,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
             spans.iter().map(block).unzip()
         };
         let draws = model.generator.jumps.iter().map(|jump| {
-            let panels = (6.0 * (parts as f64).powf(0.8)).powf(1.0 / jump.randoms.len() as f64).min(4000.0)
+            let panels = (7.0 * (parts as f64).powf(0.6)).powf(1.0 / jump.randoms.len() as f64).min(4000.0)
                 as usize
                 + 2;
             jump.randoms.iter().map(|random| Draws::new(&random.law, panels)).collect()
@@ -167,6 +167,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 time: job.time,
                 step: job.step.map(|step| (step.0, step.1)),
                 scans: self.scans(job, count),
+                moved: if stationary { f64::INFINITY } else { change },
                 slack: (1e-4 * self.tuning.tolerance).clamp(1e-14, 1e-8),
                 floor,
                 scales: &self.tuning.scales,

@@ -1,5 +1,7 @@
 //! Where a jump from one node lands: weights on the nodes, and what leaves the range.
 
+use std::cell::RefCell;
+
 use super::draws::Draws;
 use super::mesh::Mesh;
 use super::model::Model;
@@ -39,23 +41,34 @@ pub(super) struct Lander<'a, const D: usize> {
     cubic: bool,
     pieces: Vec<Vec<Piece>>,
     breaks: Vec<f64>,
+    registers: Vec<RefCell<Vec<f64>>>,
 }
 
 impl<'a, const D: usize> Lander<'a, D> {
     pub fn new(model: &'a Model, mesh: &'a Mesh, draws: &'a [Vec<Draws>], cubic: bool) -> Self {
         let pieces = vec![Vec::new(); if draws.is_empty() { 0 } else { model.definition().states.len() }];
-        Self { model, mesh, draws, cubic, pieces, breaks: Vec::new() }
+        let registers = model.generator.jumps.iter().map(|jump| jump.registers().into()).collect();
+        Self { model, mesh, draws, cubic, pieces, breaks: Vec::new(), registers }
     }
 
     /// Calls `each` with nodes and their probabilities, under the state and controls in `slots`.
     pub fn land(&mut self, jump: usize, slots: &Slots, mut each: impl FnMut(usize, f64)) -> Lost {
         let (shape, mut lost) = (&self.model.generator.jumps[jump], Lost::default());
-        if shape.randoms.len() == 1 && shape.pieces.iter().all(Option::is_some) {
+        if shape.randoms.is_empty() {
+            self.arrive(slots, &self.sizes(jump, slots), 1.0, &mut lost, &mut each);
+        } else if shape.randoms.len() == 1 && shape.pieces.iter().all(Option::is_some) {
             self.piecewise(shape, &self.draws[jump][0], slots, &mut lost, &mut each);
         } else {
-            self.general(shape, &self.draws[jump], &mut { *slots }, 1.0, &mut lost, &mut each);
+            self.general(jump, &self.draws[jump], &mut { *slots }, 1.0, &mut lost, &mut each);
         }
         lost
+    }
+
+    #[inline]
+    fn sizes(&self, jump: usize, slots: &Slots) -> States {
+        let mut sizes = [0.0; MAX_STATES];
+        self.model.generator.jumps[jump].evaluate(slots, &mut self.registers[jump].borrow_mut(), &mut sizes);
+        sizes
     }
 
     /// Splits the draws where a size has a kink or the jump starts to cross an end.
@@ -115,16 +128,14 @@ impl<'a, const D: usize> Lander<'a, D> {
     /// Draws each random variable in turn. For the last, bisection finds where the jump starts to leave.
     fn general(
         &self,
-        shape: &JumpShape,
+        jump: usize,
         draws: &[Draws],
         slots: &mut Slots,
         weight: f64,
         lost: &mut Lost,
         each: &mut dyn FnMut(usize, f64),
     ) {
-        let sizes = |slots: &Slots| {
-            std::array::from_fn(|state| shape.sizes.get(state).map_or(0.0, |size| size.eval_at(slots)))
-        };
+        let (shape, sizes) = (&self.model.generator.jumps[jump], |slots: &Slots| self.sizes(jump, slots));
         let Some((first, rest)) = draws.split_first() else {
             return self.arrive(slots, &sizes(slots), weight, lost, &mut |node, weight| each(node, weight));
         };
@@ -148,7 +159,7 @@ impl<'a, const D: usize> Lander<'a, D> {
         for pair in breaks.windows(2) {
             first.each(pair[0], pair[1], |y, probability| {
                 slots[slot] = y;
-                self.general(shape, rest, slots, weight * probability, lost, each);
+                self.general(jump, rest, slots, weight * probability, lost, each);
             });
         }
     }
@@ -182,7 +193,9 @@ impl<'a, const D: usize> Lander<'a, D> {
         for (index, state) in problem.states.iter().enumerate() {
             let size = sizes[index];
             target[index] = slots[state.var.slot()] + size;
-            if size.is_nan() || state.integer && (size - size.round()).abs() > 1e-9 {
+            if size.is_nan()
+                || state.integer && size != (size as i64) as f64 && (size - size.round()).abs() > 1e-9
+            {
                 lost.fault = Some(if size.is_nan() {
                     Fault::SizeNotANumber(index as u8)
                 } else {

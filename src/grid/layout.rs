@@ -51,11 +51,11 @@ impl AxisLayout {
             plain(0).into_iter().chain(self.anchors.iter().copied()).chain(plain(1)).collect();
         if pins.is_empty() {
             let inside = |x: &f64| self.range.0 < *x && *x < self.range.1;
-            let centre = self.stretch.foci.iter().map(|focus| focus.centre).find(inside);
-            let cut = |side: usize| {
-                if let End::Open { cut, .. } = self.ends[side] { cut } else { self.limit(side) }
-            };
-            pins.push(Anchor { at: centre.unwrap_or(0.5 * (cut(0) + cut(1))), between: false });
+            let first = self.stretch.foci[0];
+            let step = first.width.min(0.5 * (self.range.1 - self.range.0));
+            let at =
+                [first.centre, first.centre + step].into_iter().find(inside).unwrap_or(first.centre - step);
+            pins.push(Anchor { at, between: false });
         }
         pins
     }

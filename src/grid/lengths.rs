@@ -13,6 +13,8 @@ pub(super) struct Lengths {
     pub travel: f64,
     /// The width over which nodes should be densest.
     pub detail: f64,
+    /// The nearest place where the action changes, if it is within reach.
+    pub border: Option<f64>,
 }
 
 /// The lengths along each axis at `point`, under the policy in `field` or, without one, under a middling choice.
@@ -53,13 +55,38 @@ pub(super) fn lengths_at(model: &Model, point: &Point, field: Option<&Field>) ->
             .unwrap_or(fallback(axis))
             .min(state.high - state.low)
             .max(1e-7 * centre.abs());
-        let bend = derivatives.as_ref().map_or(0.0, |(cost, found)| {
-            (found.gradient[axis] / cost).abs().max((found.hessian[axis][axis] / cost).abs().sqrt())
+        let bend = derivatives.as_ref().zip(field).map_or(0.0, |((cost, found), field)| {
+            let (slope, curvature) = (found.gradient[axis], found.hessian[axis][axis]);
+            // How soon the slope changes tells nothing beside a turning point.
+            let mut mirrored = point.clone();
+            mirrored.states_mut()[model.axes[axis]] -= 2.0 * slope / curvature;
+            let turns = !(field.derivatives(model, &mirrored).gradient[axis] * slope).gt(&0.0);
+            (slope / cost).abs().max((curvature / cost).abs().sqrt()).max(if turns {
+                0.0
+            } else {
+                (curvature / slope).abs()
+            })
         });
         let shortest = if bend.is_finite() { (2.0 / bend).max(travel / 30.0) } else { travel / 4.0 };
-        Lengths { centre, travel, detail: 0.5 * travel.min(shortest) }
+        let border = field
+            .and_then(|field| nearest_border(field, axis, point))
+            .filter(|border| (border - centre).abs() < 2.0 * travel);
+        let clear = border
+            .map_or(f64::INFINITY, |border| (2.0 * (border - centre).abs()).max(0.25 * shortest.min(travel)));
+        Lengths { centre, travel, detail: 0.5 * travel.min(shortest).min(clear), border }
     };
     axes.clone().map(lengths).collect()
+}
+
+fn nearest_border(field: &Field, axis: usize, point: &Point) -> Option<f64> {
+    let (mesh, nearest) = (&field.mesh, field.mesh.nearest(point.states()));
+    let (nodes, x) = (&mesh.axes[axis].nodes, mesh.coordinate(point.states(), axis));
+    let first = nearest - mesh.index(nearest, axis) * mesh.strides[axis];
+    let action = |index: usize| field.present().policy.moves[first + index * mesh.strides[axis]].action();
+    let cells = (1..nodes.len() - 2).filter(|&cell| action(cell) != action(cell + 1));
+    cells
+        .map(|cell| 0.5 * (nodes[cell] + nodes[cell + 1]))
+        .min_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()))
 }
 
 /// `None` if the state is at rest. `rough` is a guess at the answer.

@@ -9,8 +9,8 @@ use super::mesh::Mesh;
 use super::system::Block;
 use crate::sparse::{Krylov, Matrix, Preconditioner};
 
-/// Jumps this rare, against the rate of forgetting, are left to the next policy iteration.
-const RARE: f64 = 0.03;
+/// With jumps so frequent that more sweeps would be needed, GMRES is quicker.
+const MOST_SWEEPS: i32 = 6;
 /// The iterations that the band alone may take before a stronger preconditioner is built.
 const PATIENCE: usize = 10;
 const MAX_ITERATIONS: usize = 300;
@@ -65,14 +65,25 @@ impl Linear {
         if D > 1 {
             return self.with_sparse(task, correction);
         }
-        if task.findings.jump_share <= RARE && blocks.iter().all(|block| block.links.is_empty()) {
+        // Each sweep with the band alone leaves at most the jumps' share of the error.
+        let share = task.findings.jump_share;
+        let sweeps = (1..=MOST_SWEEPS).find(|&sweeps| share.powi(sweeps) <= task.reduction);
+        if let Some(sweeps) = sweeps.filter(|_| blocks.iter().all(|block| block.links.is_empty())) {
             self.band.factor(blocks, false);
             correction
                 .iter_mut()
                 .zip(blocks.iter().flat_map(|block| &block.rows))
                 .for_each(|(x, row)| *x = row.residual);
             self.band.solve(correction);
-            return task.findings.jump_share;
+            for _ in 1..sweeps {
+                let next = &mut self.work[0];
+                next.resize(correction.len(), 0.0);
+                each_block(blocks, next, |block, next| block.add_jumps(correction, next));
+                self.band.solve(next);
+                correction.copy_from_slice(next);
+                self.iterations += 1;
+            }
+            return share.powi(sweeps);
         }
         self.band.factor(blocks, true);
         let band = &self.band;

@@ -45,7 +45,7 @@ impl<'a, 'm> Pilot<'a, 'm> {
         solver.tuning.scales.length = lengths[0][0].travel;
         let (layout, field) = solve_tamed(solver, layout, points, None)?;
         let mut pilot = Self { solver, points, layout, field, checks: Vec::new() };
-        for round in 0..6 {
+        for round in 0..5 {
             pilot.tune(&chosen);
             let found = measure(Some(&pilot.field));
             let far_off = |(old, new): (&Lengths, &Lengths)| {
@@ -53,13 +53,18 @@ impl<'a, 'm> Pilot<'a, 'm> {
                     .iter()
                     .any(|ratio| !(0.5..2.0).contains(ratio))
             };
-            if !lengths.iter().flatten().zip(found.iter().flatten()).any(far_off) {
+            let news = round == 0 && found.iter().flatten().any(|new| new.border.is_some());
+            if !news && !lengths.iter().flatten().zip(found.iter().flatten()).any(far_off) {
                 break;
             }
             // Later rounds go half way, so that a policy that reacts to the mesh cannot make them swing.
             for (old, new) in lengths.iter_mut().flatten().zip(found.iter().flatten()) {
                 let towards = |old: f64, new: f64| if round < 2 { new } else { (old * new).sqrt() };
-                (old.travel, old.detail) = (towards(old.travel, new.travel), towards(old.detail, new.detail));
+                *old = Lengths {
+                    travel: towards(old.travel, new.travel),
+                    detail: towards(old.detail, new.detail),
+                    ..*new
+                };
             }
             pilot.solver.tuning.scales.length = lengths[0][0].detail;
             (pilot.layout, pilot.field) =

@@ -36,7 +36,7 @@ impl Refinement<'_, '_> {
     /// Solves on one more mesh, and returns the largest relative error at the points.
     fn add(&mut self, spacing: f64, resolution: &[usize]) -> Result<f64> {
         let (model, fields) = (self.solver.model, &mut self.surface.fields);
-        if fields.len() == 4 {
+        if fields.len() == super::extrapolate::MESHES {
             fields.remove(0);
         }
         let field = self.solver.solve(self.layout, resolution, fields.last().map(|last| &last.1))?;
@@ -85,8 +85,14 @@ impl Refinement<'_, '_> {
         } else {
             1.0
         };
-        let kept: usize =
-            self.surface.fields.iter().rev().take(3).map(|(_, field)| field.kept_bytes(model)).sum();
+        let kept: usize = self
+            .surface
+            .fields
+            .iter()
+            .rev()
+            .take(super::extrapolate::MESHES - 1)
+            .map(|(_, field)| field.kept_bytes(model))
+            .sum();
         let slices = (finest.kept_bytes(model) as f64 * growth * 2.0)
             .min(self.solver.slice_budget() as f64)
             .max(finest.kept_bytes(model) as f64 * growth / finest.slices.len() as f64 * 2.0);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::extrapolate::{Rung, combine, extrapolated, shows_order};
+use super::extrapolate::{MESHES, Rung, combine, extrapolated, shows_order};
 use super::field::Field;
 use super::level::ITERATION_SHARE;
 use super::model::Model;
@@ -62,7 +62,7 @@ impl Surface for GridSurface {
         if Some(point.time()) == problem.horizon {
             return (problem.terminal.eval_at(&problem.slots(point)), 0.0);
         }
-        let mut rungs = [(0.0, 0.0); 4];
+        let mut rungs = [(0.0, 0.0); MESHES];
         rungs
             .iter_mut()
             .zip(&self.fields)

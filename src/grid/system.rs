@@ -148,6 +148,18 @@ impl<const D: usize> Block<D> {
         }
     }
 
+    /// The residuals plus what the jumps bring in from `x`.
+    pub fn add_jumps(&self, x: &[f64], sums: &mut [f64]) {
+        sums.iter_mut().zip(&self.rows).for_each(|(sum, row)| *sum = row.residual);
+        for table in &self.jumps {
+            for (index, (sum, &rate)) in
+                sums.iter_mut().zip(&table.rates).enumerate().filter(|(_, pair)| *pair.1 != 0.0)
+            {
+                *sum += rate * table.links.dot(index, x, 0.0);
+            }
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         let jumps =
             self.jumps.iter().map(|table| table.links.bytes() + table.rates.len() * (8 + size_of::<Lost>()));

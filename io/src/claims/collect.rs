@@ -22,7 +22,7 @@ pub(super) fn amounts(
         return Err(Fault::new(match sample.last() {
             None => "there is nothing in it".into(),
             Some(row) => format!(
-                "there are no amounts in it; {} is {}. Set `delimiter` if that holds several columns, or `encoding` if it is garbled",
+                "no cell in it holds an amount; {} is {}. If there are amounts, set `delimiter` or `encoding`",
                 origin.place(row.line),
                 row.shown()
             ),
@@ -61,6 +61,9 @@ struct Collector<'a> {
     has_summary_words: bool,
     notes: Vec<String>,
     left_out: usize,
+    /// The line of the last row that was not blank, and the first blank one among the amounts.
+    previous_line: Option<u64>,
+    first_gap: Option<u64>,
 }
 
 impl<'a> Collector<'a> {
@@ -82,6 +85,8 @@ impl<'a> Collector<'a> {
             has_summary_words: false,
             notes: Vec::new(),
             left_out: 0,
+            previous_line: layout.header.map(|header| header.line),
+            first_gap: None,
         }
     }
 
@@ -97,7 +102,9 @@ impl<'a> Collector<'a> {
     }
 
     fn push(&mut self, row: &Row) -> Outcome<()> {
+        let expected = self.previous_line.replace(row.line).map_or(row.line, |previous| previous + 1);
         let Some(amount) = row.amount(self.column) else { return self.push_other(row) };
+        self.first_gap = self.first_gap.or((expected < row.line).then_some(expected));
         let text = row.text(self.column);
         if let Some(footnote) = &self.footnote {
             return Err(self.unreadable(footnote));
@@ -228,6 +235,13 @@ impl<'a> Collector<'a> {
         }
         if self.left_out > MOST_NOTED {
             self.notes.push(format!("Left out {} more without an amount.", self.left_out - MOST_NOTED));
+        }
+        // In a single column, a blank row may be a missing amount.
+        if let Some(line) = self.first_gap.filter(|_| self.width == 1) {
+            self.notes.push(format!(
+                "Skipped blank rows among the amounts, the first at {}.",
+                self.origin.place(line)
+            ));
         }
         values.shrink_to_fit();
         Ok(ClaimsColumn { values, column: self.name(), sheet: None, notes: self.notes })

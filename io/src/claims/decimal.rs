@@ -108,9 +108,11 @@ impl Readings {
                 (Some(doubt), None) => {
                     (shown_by(sample).or(matches!(currency, "$" | "£").then_some(0)), doubt)
                 }
-                // Where commas part the fields, points are decimal.
                 (None, Some(doubt)) => {
-                    (shown_by(sample).or((self.origin == Origin::Text(Some(b','))).then_some(0)), doubt)
+                    // Where commas part the fields, a point in every amount is decimal.
+                    let is_fixed =
+                        self.origin == Origin::Text(Some(b',')) && comma.doubts == comma.values.len();
+                    (shown_by(sample).or(is_fixed.then_some(0)), doubt)
                 }
             },
         };

@@ -147,6 +147,7 @@ fn each_line_that_is_left_out_is_noted() {
         matches!(&claims.notes[..], [title, total] if title.contains("line 1") && total.contains("line 5")),
         "{claims:?}"
     );
+    assert!(read("Loss\n5\n\n7\n").unwrap().notes[0].contains("line 3"));
 }
 
 #[test]

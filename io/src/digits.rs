@@ -73,6 +73,15 @@ pub(crate) fn error_bound(error: f64) -> String {
     format!("{covering:.0e}")
 }
 
+/// A Monte Carlo estimate and its standard error, both down to the second digit of the latter.
+pub(crate) fn with_standard_error(estimate: f64, standard_error: f64) -> [String; 2] {
+    let decimals = 1 - exponent(standard_error, 2);
+    if standard_error > 0.0 && standard_error.is_finite() && (0..=8).contains(&decimals) {
+        return [estimate, standard_error].map(|number| format!("{number:.*}", decimals as usize));
+    }
+    [right_digits(estimate, 0.005 * standard_error, 9), significant(standard_error, 2)]
+}
+
 /// A count with its thousands set apart.
 pub(crate) fn grouped(count: usize) -> String {
     let digits = count.to_string();
@@ -130,6 +139,12 @@ mod tests {
     #[test]
     fn errors_round_up() {
         assert_eq!([4.1e-8, 9.2e-3, 2e-5, 0.0].map(error_bound), ["5e-8", "1e-2", "2e-5", "0"]);
+    }
+
+    #[test]
+    fn an_estimate_ends_where_its_standard_error_does() {
+        assert_eq!(with_standard_error(0.0081634, 4.52e-5), ["0.008163", "0.000045"]);
+        assert_eq!(with_standard_error(2.34567e-9, 4.52e-11), ["2.346e-9", "4.5e-11"]);
     }
 
     #[test]

@@ -38,14 +38,12 @@ pub(super) fn capitalized(text: &str) -> String {
 /// The value and each control against the continuous state `state`.
 pub(super) fn figures(answer: &Answer, state: usize) -> Vec<Figure> {
     let (lines, regime) = regimes(answer, state);
-    let chart = Chart { answer, main: Line { answer, base: answer.base().clone(), state }, lines, regime };
+    let chart = Chart { answer, main: Line::new(answer, answer.base(), state), lines, regime };
     let mut figures = vec![chart.value()];
     let (low, high) = chart.main.range();
-    let actions = chart.lines.iter().flat_map(|(_, line)| {
-        (0..=400).filter_map(|step| line.decision(low + (high - low) * f64::from(step) / 400.0))
-    });
+    let actions = chart.lines.iter().flat_map(|(_, line)| line.survey());
     let problem = answer.solution().problem();
-    for action in distinct(actions.map(|decision| decision.action)) {
+    for action in distinct(actions.map(|(_, decision)| decision.action)) {
         for (index, name) in problem.decision_names(action).into_iter().enumerate() {
             figures.push(chart.control(action, index, name, high));
             let last = chart.main.switches().last().map(|last| low + 2.5 * (last - low));
@@ -60,7 +58,7 @@ pub(super) fn figures(answer: &Answer, state: usize) -> Vec<Figure> {
 /// A labelled line for some values of the first integer state, and that state's name.
 fn regimes(answer: &Answer, state: usize) -> (Vec<(String, Line<'_>)>, Option<&str>) {
     let states = answer.solution().problem().states();
-    let line = |base| Line { answer, base, state };
+    let line = |base: Point| Line::new(answer, &base, state);
     let Some(regime) = states.iter().position(|state| state.is_integer()) else {
         return (vec![(String::new(), line(answer.base().clone()))], None);
     };
@@ -151,7 +149,7 @@ impl Chart<'_> {
     /// A plot up to `end`, with the switch points and the stretches where something is done.
     fn frame(&self, y_label: &str, end: f64) -> Plot {
         let low = self.main.range().0;
-        let mut plot = Plot::new(self.main.label(), y_label);
+        let mut plot = Plot::new(self.main.label(), y_label).x_range(low, end);
         if self.regime.is_some() {
             return plot;
         }
@@ -188,7 +186,7 @@ impl Chart<'_> {
 /// The value at each point of the answer, for a problem that has only integer states.
 pub(super) fn counted(answer: &Answer) -> Figure {
     let (solution, label) = (answer.solution(), answer.study.value_label());
-    let line = Line { answer, base: answer.base().clone(), state: 0 };
+    let line = Line::new(answer, answer.base(), 0);
     let (low, high) = solution.problem().states()[0].range();
     let states = distinct((0..=200).map(|step| (low + (high - low) * f64::from(step) / 200.0).round()));
     let dots = Series::dots("", states.into_iter().map(|x| (x, known_value(solution, line.point(x)))));

@@ -91,9 +91,11 @@ impl Plane<'_> {
     fn policy(&self) -> Vec<Figure> {
         let problem = self.answer.solution().problem();
         let blank = self.blank();
-        let actions = distinct(
+        let mut actions = distinct(
             blank.centres().filter_map(|(x, y)| self.decision(x, y)).map(|decision| decision.action),
         );
+        // The first region is the grey one.
+        actions.sort_by_key(|&action| action != Action::Continue);
         let with_regions = |except: Option<Action>| {
             actions.iter().filter(|&&action| Some(action) != except).fold(blank.clone(), |map, &action| {
                 map.region(problem.action_name(action), |x, y| {

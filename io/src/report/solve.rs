@@ -42,7 +42,7 @@ impl Answer {
         let table = Block::from_columns(vec![
             column("nodes", &|level| grouped(level.nodes)),
             column("time steps", &|level| count(level.time_steps)),
-            column("policy iterations", &|level| count(level.iterations)),
+            column("iterations", &|level| count(level.iterations)),
             column(&format!("value at {first}"), &|level| significant(level.value, 10)),
             column("relative error", &error),
         ]);

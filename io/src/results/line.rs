@@ -1,25 +1,38 @@
 //! A solution read along one continuous state.
 
+use std::cell::OnceCell;
+
 use hjbkit::{Decision, Point};
 
 use super::Answer;
+
+/// The intervals of a scan for switches.
+const SCAN: usize = 400;
+/// A change in a control counts as a jump if it is this share of the control's whole span.
+const JUMP: f64 = 0.2;
 
 /// The line through `base` along one continuous state.
 pub(crate) struct Line<'a> {
     pub answer: &'a Answer,
     pub base: Point,
-    pub state: usize,
+    state: usize,
+    switches: OnceCell<Vec<f64>>,
 }
 
-impl Line<'_> {
+impl<'a> Line<'a> {
+    pub fn new(answer: &'a Answer, base: &Point, state: usize) -> Self {
+        Self { answer, base: base.clone(), state, switches: OnceCell::new() }
+    }
+
     pub fn point(&self, x: f64) -> Point {
         let mut point = self.base.clone();
         point.states_mut()[self.state] = x;
         point
     }
 
+    /// The solver's best decision, in which a jump is not smeared over a cell of the mesh.
     pub fn decision(&self, x: f64) -> Option<Decision> {
-        self.answer.solution().decision(&self.point(x)).ok()
+        self.answer.solution().at(self.point(x)).ok().map(|estimate| estimate.decision)
     }
 
     pub fn name(&self) -> &str {
@@ -40,33 +53,73 @@ impl Line<'_> {
         self.answer.range(self.state)
     }
 
-    /// Where the policy changes: the solver's switch points or, if it gives none for this kind of
-    /// problem, the changes of action that a scan finds.
-    pub fn switches(&self) -> Vec<f64> {
-        let solution = self.answer.solution();
-        let (low, high) = self.range();
-        if solution.problem().states().len() == 1 && solution.problem().horizon().is_none() {
-            return solution.switch_points().iter().copied().filter(|&x| low < x && x < high).collect();
-        }
-        let action = |x: f64| self.decision(x).map(|decision| decision.action);
-        let bisect = |step: u32| {
-            let [mut left, mut right] =
-                [step, step + 1].map(|step| low + (high - low) * f64::from(step) / 401.0);
-            let before = action(left);
-            (before != action(right)).then(|| {
-                for _ in 0..20 {
-                    let middle = 0.5 * (left + right);
-                    if action(middle) == before { left = middle } else { right = middle }
-                }
-                right
-            })
-        };
-        (1..400).filter_map(bisect).collect()
+    /// Where the policy changes: the solver's switch points or, if it gives none for this kind of problem,
+    /// those that a scan finds.
+    pub fn switches(&self) -> &[f64] {
+        self.switches.get_or_init(|| {
+            let (solution, (low, high)) = (self.answer.solution(), self.range());
+            if solution.problem().states().len() > 1 || solution.problem().horizon().is_some() {
+                return self.scan();
+            }
+            solution.switch_points().iter().copied().filter(|&x| low < x && x < high).collect()
+        })
     }
 
     /// The ends of the stretches between switches.
     pub fn ends(&self) -> Vec<f64> {
         let (low, high) = self.range();
-        [vec![low], self.switches(), vec![high]].concat()
+        [&[low], self.switches(), &[high]].concat()
+    }
+
+    /// Decisions at evenly spaced states inside the range.
+    pub fn survey(&self) -> Vec<(f64, Decision)> {
+        let (low, high) = self.range();
+        let states = (0..SCAN).map(|step| low + (high - low) * (step as f64 + 0.5) / SCAN as f64);
+        states.filter_map(|x| Some((x, self.decision(x)?))).collect()
+    }
+
+    /// The states where the action changes or a control jumps.
+    fn scan(&self) -> Vec<f64> {
+        let survey = self.survey();
+        let span = |index: usize| {
+            let values = || {
+                survey
+                    .iter()
+                    .filter_map(|(_, decision)| decision.controls.get(index).copied())
+                    .filter(|u| u.is_finite())
+            };
+            let (least, most) =
+                (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
+            // The noise in a constant control is no jump.
+            (most - least).max(0.1 * most.abs())
+        };
+        let controls = survey.iter().map(|(_, decision)| decision.controls.len()).max().unwrap_or(0);
+        let spans: Vec<f64> = (0..controls).map(span).collect();
+        let change = |from: &Decision, to: &Decision| {
+            let shares = from
+                .controls
+                .iter()
+                .zip(to.controls.iter())
+                .zip(&spans)
+                .map(|((from, to), span)| (to - from).abs() / span);
+            if from.action == to.action { shares.fold(0.0, f64::max) } else { f64::INFINITY }
+        };
+        let bisect = |pair: &[(f64, Decision)]| {
+            let (mut left, mut right) = (pair[0], pair[1]);
+            for _ in 0..20 {
+                if change(&left.1, &right.1) < JUMP {
+                    return None;
+                }
+                let x = 0.5 * (left.0 + right.0);
+                let middle = (x, self.decision(x)?);
+                if change(&left.1, &middle.1) >= change(&middle.1, &right.1) {
+                    right = middle
+                } else {
+                    left = middle
+                }
+            }
+            Some(right.0)
+        };
+        survey.windows(2).filter_map(bisect).collect()
     }
 }

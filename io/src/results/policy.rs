@@ -9,7 +9,9 @@ use crate::significant;
 pub(crate) const POLICY_DIGITS: usize = 3;
 /// Numbers this close, relative to their size, read as the same.
 const SAME: f64 = 2e-3;
-const SAMPLES: usize = 24;
+const SAMPLES: usize = 64;
+/// A stretch is a sliver if it is less than this share of the range.
+const SLIVER: f64 = 0.05;
 /// Beyond this many stretches, those in the middle are told as one.
 const MOST_STRETCHES: usize = 6;
 
@@ -23,8 +25,16 @@ impl Line<'_> {
         let mut stretches: Vec<(f64, f64, Phrase)> = Vec::new();
         for pair in ends.windows(2) {
             let phrase = self.describe(pair[0], pair[1]);
+            let is_sliver = |low: f64, high: f64| high - low < SLIVER * (ends[ends.len() - 1] - ends[0]);
+            let is_last = pair[1] == ends[ends.len() - 1];
             match stretches.last_mut() {
                 Some((_, high, last)) if *last == phrase => *high = pair[1],
+                // A law with many atoms makes the policy switch often, which is best told in one breath.
+                Some((low, high, last))
+                    if !(last.is_short || phrase.is_short || is_last) && is_sliver(*low, *high) =>
+                {
+                    (*high, *last) = (pair[1], self.describe(*low, pair[1]));
+                }
                 _ => stretches.push((pair[0], pair[1], phrase)),
             }
         }
@@ -50,7 +60,7 @@ impl Line<'_> {
     fn describe(&self, low: f64, high: f64) -> Phrase {
         // Samples crowd towards the lower end, where policies change most, and keep clear of the switches.
         let share = |index: usize| 0.002 + 0.996 * (index as f64 / (SAMPLES - 1) as f64).powi(2);
-        let read = |x: f64| Some((x, self.answer.solution().at(self.point(x)).ok()?.decision));
+        let read = |x: f64| Some((x, self.decision(x)?));
         let samples: Vec<_> =
             (0..SAMPLES).filter_map(|index| read(low + (high - low) * share(index))).collect();
         let actions = distinct(interior(&samples).iter().map(|(_, decision)| decision.action));
@@ -90,16 +100,18 @@ impl Line<'_> {
     fn describe_control(&self, name: &str, samples: &[(f64, f64)]) -> Phrase {
         let state = self.label();
         let short = |text: String| Phrase { text, is_short: true };
-        let long = |text: String| Phrase { text, is_short: false };
         let number = |value: f64| significant(value, POLICY_DIGITS);
+        let named = |value: f64| {
+            let words = self.answer.study.cover_in_words(name, value);
+            words.map_or_else(|| format!("{name} = {}", number(value)), str::to_owned)
+        };
         let constant = |of: &dyn Fn(f64, f64) -> f64| {
             let inside = interior(samples);
             let middle = inside.get(inside.len() / 2).map(|&(x, u)| of(x, u))?;
             inside.iter().all(|&(x, u)| same(of(x, u), middle)).then_some(middle)
         };
         if let Some(value) = constant(&|_, u| u) {
-            let words = self.answer.study.cover_in_words(name, value);
-            return short(words.map_or_else(|| format!("{name} = {}", number(value)), str::to_owned));
+            return short(named(value));
         }
         if let Some(ratio) = constant(&|x, u| u / x).filter(|ratio| ratio.is_finite()) {
             let factor = if same(ratio, 1.0) { String::new() } else { format!("{} × ", number(ratio)) };
@@ -112,26 +124,34 @@ impl Line<'_> {
         if let Some(sum) = constant(&|x, u| u + x) {
             return short(format!("{name} = {} - {state}", number(sum)));
         }
-        let samples = if samples[0].1.is_finite() { samples } else { interior(samples) };
-        let values: Vec<f64> = samples.iter().map(|sample| sample.1).collect();
-        let (first, last) = (values[0], values[values.len() - 1]);
-        let never = |wrong: fn(&f64, &f64) -> bool| {
-            values.windows(2).all(|pair| same(pair[0], pair[1]) || !wrong(&pair[0], &pair[1]))
-        };
-        let settles = values[values.len().saturating_sub(4)..].iter().all(|&value| same(value, last));
-        let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(first, pick));
-        // The samples stop short of the ends, so what is small beside the rest is not worth digits.
-        let rough = |value: f64| {
-            significant(if value.abs() < 2e-3 * (most - least) && most.is_finite() { 0.0 } else { value }, 2)
-        };
-        if never(f64::gt) || never(f64::lt) {
-            let trend = if last > first { "rising" } else { "falling" };
-            let end = if settles { number(last) } else { rough(last) };
-            return long(format!("{name} {trend} from about {} to {end}", rough(first)));
-        }
-        let end = if settles { format!(", settling at {}", number(last)) } else { String::new() };
-        long(format!("{name} between about {} and {}{end}", rough(least), rough(most)))
+        let finite: Vec<f64> =
+            samples.iter().map(|sample| sample.1).filter(|value| value.is_finite()).collect();
+        let infinite = interior(samples).iter().map(|sample| sample.1).find(|value| value.is_infinite());
+        let otherwise = infinite.map_or_else(String::new, |value| format!(", or {}", named(value)));
+        Phrase { text: format!("{name} {}{otherwise}", course(&finite, infinite.is_none())), is_short: false }
     }
+}
+
+/// How `values` change. Unless they are `unbroken`, only their range is told.
+fn course(values: &[f64], unbroken: bool) -> String {
+    let (Some(&first), Some(&last)) = (values.first(), values.last()) else { return "infinite".to_owned() };
+    let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(first, pick));
+    // The samples stop short of the ends, so what is small beside the rest is not worth digits.
+    let rough = |value: f64| if value.abs() < SAME * (most - least) { 0.0 } else { value };
+    let digits = if significant(least, 2) == significant(most, 2) { POLICY_DIGITS } else { 2 };
+    let about = |value: f64| significant(rough(value), digits);
+    let settles =
+        unbroken && values[values.len().saturating_sub(10)..].iter().all(|&value| same(value, last));
+    let limit = settles.then(|| significant(last, POLICY_DIGITS));
+    let never = |wrong: fn(&f64, &f64) -> bool| {
+        values.windows(2).all(|pair| same(pair[0], pair[1]) || !wrong(&pair[0], &pair[1]))
+    };
+    if unbroken && (never(f64::gt) || never(f64::lt)) {
+        let trend = if last > first { "rising" } else { "falling" };
+        return format!("{trend} from about {} to {}", about(first), limit.unwrap_or_else(|| about(last)));
+    }
+    let end = limit.map_or_else(String::new, |limit| format!(", settling at {limit}"));
+    format!("between about {} and {}{end}", about(least), about(most))
 }
 
 #[derive(PartialEq)]
@@ -143,7 +163,7 @@ struct Phrase {
 
 /// The samples but those nearest the ends, which may lie on the far side of an inexact switch.
 fn interior<T>(samples: &[T]) -> &[T] {
-    if samples.len() > 6 { &samples[2..samples.len() - 1] } else { samples }
+    if samples.len() > 10 { &samples[5..samples.len() - 1] } else { samples }
 }
 
 fn same(first: f64, second: f64) -> bool {

@@ -5,9 +5,9 @@ use hjbkit::{Settings, Simulation, SimulationResult, Status};
 use super::json::{self, number};
 use super::summary::digits_for;
 use super::{Answer, Place, Request};
-use crate::digits::grouped;
+use crate::digits::{grouped, with_standard_error};
 use crate::report::{Block, plain_text};
-use crate::{Error, Result, Study, right_digits, significant};
+use crate::{Error, Result, Study, right_digits};
 
 /// What to ask of a simulation of a [`Study`].
 #[derive(Debug, Clone)]
@@ -159,9 +159,8 @@ impl Simulated {
             (false, true) => format!("{}, and otherwise the optimal policy", given.join(", ")),
             (false, false) => given.join(", "),
         };
-        // The estimate is shown down to the place of its standard error.
-        let estimate = right_digits(result.estimate, 0.05 * result.standard_error.max(result.bias), 9);
-        let spread = format!("±{} (one standard error)", significant(result.standard_error, 2));
+        let [estimate, spread] = with_standard_error(result.estimate, result.standard_error);
+        let spread = format!("±{spread} (one standard error)");
         let mut rows = vec![vec!["simulated".to_owned(), estimate, spread]];
         if let Some(answer) = &self.answer {
             let (row, digits) = (&answer.rows[0], digits_for(answer.solution().tolerance()));

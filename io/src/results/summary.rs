@@ -1,6 +1,6 @@
 //! An answer as a person wants to read it.
 
-use hjbkit::{Method, Status};
+use hjbkit::{Method, Point, Status};
 use hjbkit_models::Fact;
 
 use super::answer::REQUIRED_RESERVE;
@@ -12,6 +12,9 @@ use crate::{DataRead, Study, right_digits, significant};
 /// Simpler policies are only there for comparison, and each takes several solves.
 const BASELINE_TOLERANCE: f64 = 1e-4;
 const BASELINE_DIGITS: usize = 3;
+
+/// The most times and regimes whose policies are each put into words.
+const MOST_POLICIES: usize = 4;
 
 type Column = (String, Vec<String>);
 
@@ -28,15 +31,16 @@ impl Answer {
 
     pub(crate) fn policy_in_words(&self) -> Vec<Block> {
         let [state] = self.continuous()[..] else { return Vec::new() };
-        let line = Line { answer: self, base: self.base().clone(), state };
-        let phrases = line.in_words();
-        if phrases.is_empty() {
-            return Vec::new();
-        }
-        vec![
-            Block::Heading(format!("Policy{}, by {}", line.whereabouts(), line.label())),
-            Block::List(phrases),
-        ]
+        let cut = |point: &Point| Line::new(self, point, state).point(0.0);
+        let cuts = distinct(self.points().map(cut));
+        let cuts = if cuts.len() > MOST_POLICIES { vec![self.base().clone()] } else { cuts };
+        let section = |base: &Point| {
+            let line = Line::new(self, base, state);
+            let (heading, phrases) =
+                (format!("Policy{}, by {}", line.whereabouts(), line.label()), line.in_words());
+            (!phrases.is_empty()).then_some([Block::Heading(heading), Block::List(phrases)])
+        };
+        cuts.iter().filter_map(section).flatten().collect()
     }
 
     pub(crate) fn values_and_facts(&self) -> Vec<Block> {
@@ -92,7 +96,7 @@ impl Answer {
         let best = baselines.best_constant(&reserves, &settings)?.into_iter().map(|best| {
             let retention = self.study.cover_in_words("retention", best.retention);
             let retention = retention.map_or_else(
-                || format!("at {}", significant(best.retention, 2)),
+                || format!("with retention {}", significant(best.retention, 2)),
                 |words| format!("with {words}"),
             );
             format!("{} {retention}", right_digits(best.value, best.error, BASELINE_DIGITS))
@@ -110,7 +114,8 @@ impl Answer {
     /// Facts carry no error of their own, and some are read off the solution.
     pub(super) fn fact_digits(&self) -> usize {
         let reached = self.solution().levels().last().map_or(0.0, |level| level.relative_error);
-        (digits_for(self.solution().tolerance().max(reached)) - 1).clamp(2, 9)
+        let wanted = digits_for(self.solution().tolerance()).max(6);
+        (wanted.min(digits_for(reached)) - 1).clamp(2, 9)
     }
 
     fn fact_text(&self, name: &str, fact: &Fact) -> String {
@@ -179,7 +184,7 @@ pub(super) fn result_columns(study: &Study, rows: &[Option<(&Row, usize)>]) -> V
     }
     columns.extend([
         column(study.value_label(), &|row, digits| Some(right_digits(row.value, row.error, digits))),
-        column("error", &|row, _| Some(format!("±{}", error_bound(row.error)))),
+        column("solver error", &|row, _| Some(error_bound(row.error))),
         column("closed form", &|row, digits| {
             row.exact.map(|exact| right_digits(exact, row.error.min(1e-10 * exact.abs()), digits))
         }),

@@ -5,12 +5,21 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Expr, Op, SLOTS, Slots, Var};
+use crate::Distribution;
 
 /// Up to this many nodes, counted as a tree, recursion is safe and quick.
 const SMALL: u32 = 400;
 
 /// An opaque function. It gets some numbers, and the positions of its arguments among them.
-pub(super) type Call = Arc<dyn Fn(&[f64], &[u32]) -> f64 + Send + Sync>;
+type Evaluate = Box<dyn Fn(&[f64], &[u32]) -> f64 + Send + Sync>;
+
+pub(super) struct Function {
+    pub evaluate: Evaluate,
+    /// If it is a mean: of what, over which variable, and under which law.
+    pub mean_of: Option<(Expr, Var, Distribution)>,
+}
+
+pub(super) type Call = Arc<Function>;
 
 #[derive(Clone)]
 pub(super) enum Kind {
@@ -38,7 +47,7 @@ impl Kind {
             }
             Self::Call(call) => {
                 let values: Slots = std::array::from_fn(|_| args.next().unwrap_or(0.0));
-                call(&values, &std::array::from_fn::<_, SLOTS, _>(|index| index as u32))
+                (call.evaluate)(&values, &std::array::from_fn::<_, SLOTS, _>(|index| index as u32))
             }
         }
     }

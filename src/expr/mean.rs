@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::graph::Function;
 use super::piecewise::{Coefficients, Piecewise};
 use super::{Expr, Kind, Op, Tape, Var, fold};
 use crate::Distribution;
@@ -11,6 +12,7 @@ use crate::Distribution;
 const MAX_TERMS: usize = 64;
 /// A sum of moments this much smaller than its terms has lost too many digits, and is integrated instead.
 const WORST_CANCELLATION: f64 = 1e-6;
+const SLIVER: f64 = 1e-2;
 
 impl Expr {
     /// The mean when `var` has the distribution `law`: a function of the other variables. It is infinite
@@ -102,7 +104,11 @@ impl Mean {
         let piecewise = Piecewise::new(expr, var);
         let integrand = Tape::compact(std::slice::from_ref(expr), expr.variables(), var.bit());
         let mean = Self { law: law.clone(), var, parameters, piecewise, integrand };
-        Expr::apply(Kind::Call(Arc::new(move |values, at| mean.value(values, at))), args)
+        let evaluate = Box::new(move |values: &[f64], at: &[u32]| mean.value(values, at));
+        Expr::apply(
+            Kind::Call(Arc::new(Function { evaluate, mean_of: Some((expr.clone(), var, law.clone())) })),
+            args,
+        )
     }
 
     fn value(&self, values: &[f64], at: &[u32]) -> f64 {
@@ -150,7 +156,12 @@ impl Mean {
                 size += (coefficient * moment).abs();
             }
         }
-        if sum.abs() < WORST_CANCELLATION * size { None } else { Some(sum) }
+        if sum.abs() >= WORST_CANCELLATION * size {
+            return Some(sum);
+        }
+        // A sliver at the end of the support adds next to nothing, so what it loses to rounding cannot show.
+        let sliver = self.law.partial_moment(0, low, high) < SLIVER && self.law.support().1.is_finite();
+        sliver.then_some(if sum.abs() < 8.0 * f64::EPSILON * size { 0.0 } else { sum })
     }
 
     /// The share of the mean from (low, high].

@@ -1,6 +1,7 @@
 //! Functions of time, states, controls and random variables, kept as graphs so that solvers can read
 //! their structure.
 
+mod derivative;
 mod functions;
 mod graph;
 mod mean;
@@ -19,7 +20,7 @@ use std::sync::Arc;
 use graph::{Kind, Node, fold};
 use op::Op;
 pub(crate) use pieces::{Piece, Pieces};
-pub(crate) use quadratic::Quadratic;
+
 pub(crate) use tape::Tape;
 
 /// The number of variables that an expression can tell apart.
@@ -80,7 +81,10 @@ impl Expr {
         const { assert!(N <= SLOTS, "too many variables") };
         let gather =
             move |values: &[f64], at: &[u32]| function(std::array::from_fn(|i| values[at[i] as usize]));
-        Self::apply(Kind::Call(Arc::new(gather)), variables.map(Self::from).into())
+        Self::apply(
+            Kind::Call(Arc::new(graph::Function { evaluate: Box::new(gather), mean_of: None })),
+            variables.map(Self::from).into(),
+        )
     }
 
     /// `then` where `condition` is not 0, and `otherwise` where it is. The other branch may be NaN.

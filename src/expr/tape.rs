@@ -170,7 +170,7 @@ impl Tape {
             Some(op) => op.apply(a, b, || registers[last]),
             None => {
                 let (call, args) = &self.calls[last];
-                call(registers, args)
+                (call.evaluate)(registers, args)
             }
         }
     }

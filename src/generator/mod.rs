@@ -54,6 +54,16 @@ impl Generator {
                 shares.push(std::array::from_fn(|other| if other == control { end } else { 1.0 - end }));
             }
         }
-        shares.iter().map(|shares| self.ranges.at_share(slots, |control| shares[control], reach)).collect()
+        let choose = |shares: &[f64; MAX_CONTROLS]| {
+            let mut choice = self.ranges.at_share(slots, |control| shares[control], reach);
+            for control in (0..count)
+                .filter(|&control| shares[control] == 1.0 && self.ranges.attains_infinity[control][1])
+            {
+                choice.controls[control] =
+                    self.ranges.ends(control, choice.places[control].piece.into(), slots, &choice.controls).1;
+            }
+            choice
+        };
+        shares.iter().map(choose).collect()
     }
 }

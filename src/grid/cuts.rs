@@ -7,7 +7,7 @@ use super::pilot::{Check, NEGLIGIBLE, Pilot, solve_tamed};
 use crate::{Error, Result};
 
 /// By how many factors of e the distance to a cut grows in each round.
-const STRIDES: [f64; 10] = [1.8, 2.4, 2.4, 3.6, 3.6, 6.0, 9.0, 12.0, 18.0, 24.0];
+const STRIDES: [f64; 11] = [1.2, 1.2, 2.4, 2.4, 3.6, 3.6, 6.0, 9.0, 12.0, 18.0, 24.0];
 
 fn extend(layout: &mut Layout, axis: usize, side: usize, stride: f64) -> bool {
     let line = &mut layout.axes[axis];
@@ -30,7 +30,7 @@ impl Pilot<'_, '_> {
         let blank = self.field.present().values.iter().all(|&value| value == 0.0);
         let mut wider = self.wider(&open, if blank { 12.0 } else { STRIDES[0] })?;
         let mut slowest: f64 = 0.0;
-        for _ in 0..2 {
+        for round in 0..3 {
             if wider.as_ref().is_none_or(|(_, field)| self.gap(field) <= NEGLIGIBLE) {
                 break;
             }
@@ -38,7 +38,11 @@ impl Pilot<'_, '_> {
                 (self.layout, self.field) = wider;
             }
             for &end in &open {
-                slowest = slowest.max(self.settle(end, NEGLIGIBLE / open.len() as f64)?);
+                slowest = slowest.max(self.settle(
+                    end,
+                    NEGLIGIBLE / open.len().min(2 + 2 * round) as f64,
+                    round == 0,
+                )?);
             }
             wider = self.wider(&open, STRIDES[0])?;
         }
@@ -78,7 +82,7 @@ impl Pilot<'_, '_> {
 
     /// Moves one cut out until the gap is at most `goal`. Returns the ratio in which the gaps fall over the first
     /// stride.
-    fn settle(&mut self, end: (usize, usize), goal: f64) -> Result<f64> {
+    fn settle(&mut self, end: (usize, usize), goal: f64, hurried: bool) -> Result<f64> {
         let model = self.solver.model;
         // For each round: the stride, and the change that it made to the value that changed most.
         let mut rounds: Vec<(f64, f64)> = Vec::new();
@@ -91,6 +95,16 @@ impl Pilot<'_, '_> {
                 .map(|point| (field.cost(model, point) - self.field.cost(model, point)).abs());
             rounds.push((stride, change.fold(0.0, f64::max)));
             settled = self.gap(&field) <= goal || self.gap(&field) * self.solver.tuning.tolerance < 1e-13;
+            // With more states each solve is dear, and the check of all cuts together will confirm a small gap.
+            let nearly = self.layout.axes.len() > 1
+                && !settled
+                && self.gap(&field) <= 30.0 * goal
+                && rounds.len() == 1
+                && hurried;
+            if nearly {
+                (self.layout, self.field) = (layout, field);
+                return Ok(0.0);
+            }
             if settled || field.mesh.len() > 40 * self.field.mesh.len().min(10_000) {
                 break;
             }

@@ -103,9 +103,10 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
             foci.push((state.end(side), near.detail.min((distance / 3.0).max(near.detail / 8.0))));
         }
     }
-    if is_affine(model, axis) {
+    let affine = is_affine(model, axis);
+    if affine {
         // Any mesh is exact, and on cells this large the cuts have no effect.
-        foci = vec![(lengths[0].centre, 1e9 * (reach(1.0).1 - reach(1.0).0))];
+        foci = vec![(lengths[0].centre, 1e12 * (reach(1.0).1 - reach(1.0).0))];
     }
     let stretch = Stretch { foci: merged(foci), ..Stretch::default() };
     let rims = [0, 1].map(|side| match state.edges[side] {
@@ -131,6 +132,7 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
         stretch,
         anchors: Vec::new(),
         shown: shown(state, lengths),
+        affine,
     };
     // Oblique stencils need a mesh that is smooth throughout, so only one state has anchors.
     for kink in kinks.into_iter().filter(|_| model.axes.len() == 1) {

@@ -46,6 +46,8 @@ pub(super) struct Hamiltonian<'a, const D: usize> {
     /// The first fault of a jump that can happen.
     pub fault: Option<(usize, Fault)>,
     pub evaluations: usize,
+    /// The highest rate of a jump under any controls tried.
+    pub fastest: f64,
     /// For each jump, one bit for each control that its landing depends on.
     steering: Vec<u32>,
 }
@@ -74,6 +76,7 @@ impl<'a, const D: usize> Hamiltonian<'a, D> {
             weights: vec![0.0; generator.terms.len()],
             fault: None,
             evaluations: 0,
+            fastest: 0.0,
             steering: generator.jumps.iter().map(|jump| steering(jump.variables)).collect(),
         }
     }
@@ -87,12 +90,13 @@ impl<'a, const D: usize> Hamiltonian<'a, D> {
         if self.model.fixed_landings[jump] || self.changes[jump].controls.is_some_and(same) {
             return;
         }
-        let (mut sum, values, value) = (0.0, self.site.values, self.site.value);
-        let lost = self
-            .lander
-            .land(jump, &self.evaluator.slots, |node, weight| sum += weight * (values[node] - value));
+        let (mut sum, mut entries, values, value) = (0.0, 0, self.site.values, self.site.value);
+        let lost = self.lander.land(jump, &self.evaluator.slots, |node, weight| {
+            sum += weight * (values[node] - value);
+            entries += 1;
+        });
         self.changes[jump] = Change { controls: Some(*controls), ..Change::new(sum, lost, value) };
-        self.evaluations += 8;
+        self.evaluations += 1 + entries / 8;
     }
 
     /// The Hamiltonian, with penalties, for controls that are all given.
@@ -116,6 +120,7 @@ impl<'a, const D: usize> Hamiltonian<'a, D> {
             if rate < 0.0 {
                 return f64::INFINITY;
             } else if rate > 0.0 {
+                self.fastest = self.fastest.max(rate);
                 self.update_change(jump, controls);
                 let change = &self.changes[jump];
                 self.plain += rate * change.mean;

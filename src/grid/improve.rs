@@ -16,6 +16,8 @@ use crate::{Error, Result, Var};
 
 /// The penalty for crossing a rim, in units of the value nearby.
 const PENALTY: f64 = 1e8;
+/// How much a change outside the core of the mesh counts, against one inside.
+pub(super) const OUTSKIRTS: f64 = 0.01;
 
 /// What all blocks share in one pass.
 #[derive(Clone, Copy)]
@@ -24,6 +26,7 @@ pub(super) struct Pass<'a> {
     pub mesh: &'a Mesh,
     pub draws: &'a [Vec<Draws>],
     pub values: &'a [f64],
+    pub core: &'a [bool],
     /// The values that decide where there are kinks; `None` asks for the monotone scheme.
     pub reference: Option<&'a [f64]>,
     pub time: f64,
@@ -202,7 +205,9 @@ impl<const D: usize> Improver<'_, D> {
         } else {
             1e-3 * best.row.diagonal
         };
-        let allowed = slowest * (value.abs() + self.pass.floor);
+        let allowed = slowest
+            * (value.abs() + self.pass.floor)
+            * if self.pass.core[self.hamiltonian.site.node] { 1.0 } else { 1.0 / OUTSKIRTS };
         if best.row.residual.abs() > self.findings.bound * allowed {
             self.findings.bound = best.row.residual.abs() / allowed;
         }
@@ -220,7 +225,7 @@ impl<const D: usize> Improver<'_, D> {
         }
         slots[pass.model.slots[0]] = pass.mesh.axes[0].nodes[site.index[0]];
         hamiltonian.evaluator.settle();
-        hamiltonian.priced = None;
+        (hamiltonian.priced, hamiltonian.fastest) = (None, 0.0);
         for (jump, table) in self.block.jumps.iter_mut().enumerate() {
             if !pass.model.fixed_landings[jump] {
                 hamiltonian.changes[jump].controls = None;
@@ -283,8 +288,8 @@ impl<const D: usize> Improver<'_, D> {
                     hamiltonian.stencil.apply(&hamiltonian.site),
                     pull,
                 ];
-                self.plan.sizes[local] =
-                    terms.iter().map(|term| term.abs()).sum::<f64>() + 1e-3 * jumping * value.abs();
+                self.plan.sizes[local] = terms.iter().map(|term| term.abs()).sum::<f64>()
+                    + 1e-3 * hamiltonian.fastest * value.abs();
             }
         }
         if on_rim {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::draws::Draws;
-use super::improve::{Findings, Pass, Plan, Scales, improve};
+use super::improve::{Findings, OUTSKIRTS, Pass, Plan, Scales, improve};
 use super::linear::{Linear, Task};
 use super::mesh::Mesh;
 use super::model::Model;
@@ -56,12 +56,12 @@ pub(super) struct Iteration<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Iteration<'a, D> {
-    /// `parts` is the resolution, which the rules for the jumps follow. `seed` sets the first policy at a node.
+    /// `seed` sets the first policy at a node.
     pub fn new(
         model: &'a Model,
         mesh: &'a Mesh,
         tuning: &'a Tuning,
-        parts: usize,
+
         seed: impl Fn(&mut Policy, usize, usize) + Sync,
     ) -> Self {
         let size = if mesh.len() < if D == 1 { 16 * BLOCK } else { 3 * BLOCK } { mesh.len() } else { BLOCK };
@@ -85,8 +85,9 @@ impl<'a, const D: usize> Iteration<'a, D> {
             spans.iter().map(block).unzip()
         };
         let draws = model.generator.jumps.iter().map(|jump| {
-            let panels = (7.0 * (parts as f64).powf(0.6)).powf(1.0 / jump.randoms.len() as f64).min(4000.0)
-                as usize
+            let panels = (7.0 * (mesh.parts as f64).powf(0.6))
+                .powf(1.0 / jump.randoms.len() as f64)
+                .min(4000.0) as usize
                 + 2;
             jump.randoms.iter().map(|random| Draws::new(&random.law, panels)).collect()
         });
@@ -167,6 +168,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 time: job.time,
                 step: job.step.map(|step| (step.0, step.1)),
                 scans: self.scans(job, count),
+                core: &self.core,
                 moved: if stationary { f64::INFINITY } else { change },
                 slack: (1e-4 * self.tuning.tolerance).clamp(1e-14, 1e-8),
                 floor,
@@ -207,7 +209,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                     && !job.cold
                     && !model.can_intervene()
                     && inner * inner <= 0.1 * job.tolerance
-                    && change < 0.01;
+                    && change < 0.03 * OUTSKIRTS;
                 let settled = (model.width == 0 && !model.can_intervene() || predicted)
                     && inner * left <= job.tolerance
                     && !stationary;
@@ -261,7 +263,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         }
     }
 
-    /// Adds the correction, and returns the largest relative change anywhere and in the core.
+    /// Adds the correction, and returns the largest relative change overall and in the core.
     fn apply(&self, values: &mut [f64], floor: f64) -> Result<(f64, f64)> {
         let (mut anywhere, mut inner, mut finite) = (0.0, 0.0, true);
         let rows = self
@@ -281,7 +283,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 *(if core { &mut inner } else { &mut anywhere }) = correction.abs() / size;
             }
         }
-        if finite { Ok((f64::max(anywhere, inner), inner)) } else { Err(unbounded(self.model)) }
+        if finite { Ok((f64::max(OUTSKIRTS * anywhere, inner), inner)) } else { Err(unbounded(self.model)) }
     }
 
     /// Refuses a solution that breaks a constraint, or whose policy has no finite value.

@@ -35,6 +35,8 @@ pub(super) struct AxisLayout {
     pub anchors: Vec<Anchor>,
     /// The part that is worth a plot.
     pub shown: (f64, f64),
+    /// Whether the value is affine along the axis, so that the base cells are enough.
+    pub affine: bool,
 }
 
 impl AxisLayout {
@@ -71,7 +73,7 @@ impl AxisLayout {
 
     /// Moves an open end out by whole base cells, so that all other nodes stay. Says whether it could.
     pub fn extend(&mut self, side: usize, cells: usize) -> bool {
-        let End::Open { cut, closed } = self.ends[side] else { return false };
+        let (End::Open { cut, closed }, false) = (self.ends[side], self.affine) else { return false };
         let (pin, present) = self.outer_cells(side);
         let (level, limit, mut further) = (self.stretch.at(pin).0, self.limit(side), cut);
         for added in 1..=cells {
@@ -95,7 +97,7 @@ impl AxisLayout {
 
     /// The nodes with `parts` cells to each base cell.
     pub fn axis(&self, parts: usize) -> Axis {
-        let pins = self.pins();
+        let (pins, parts) = (self.pins(), if self.affine { 1 } else { parts });
         let level = |x: f64| self.stretch.at(x).0;
         let walk = |from: f64, length: f64, cells: usize| {
             let (start, mut near, mut before) = (level(from), from, from);

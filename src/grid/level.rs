@@ -12,7 +12,7 @@ use super::terminal::terminal_values;
 use crate::{Progress, Result, Settings};
 
 /// The share of the tolerance that the iterations on a mesh may use up.
-pub(super) const ITERATION_SHARE: f64 = 0.004;
+pub(super) const ITERATION_SHARE: f64 = 0.01;
 /// The most times at which a solution is kept.
 const MOST_SLICES: usize = 96;
 
@@ -59,8 +59,8 @@ impl Solver<'_> {
                 }
             }
         };
-        let parts = resolution.iter().copied().max().unwrap_or(1);
-        let mut iteration = Iteration::<D>::new(model, &mesh, &self.tuning, parts, seed);
+
+        let mut iteration = Iteration::<D>::new(model, &mesh, &self.tuning, seed);
         let mut field = Field::empty(mesh.clone());
         match horizon {
             Some(horizon) => self.step_back(&mut iteration, &mut field, layout, horizon, resolution[D])?,

@@ -13,6 +13,8 @@ pub(super) struct Mesh {
     /// The nodes for each combination of the integer states.
     pub per_regime: usize,
     pub regimes: usize,
+    /// The most parts to a base cell along any axis.
+    pub parts: usize,
     /// For each axis, the first and last node of the part that is shown.
     pub core: Vec<(usize, usize)>,
     /// For each integer state: its index among the states, its lowest value and its number of values.
@@ -33,6 +35,7 @@ impl Mesh {
         let shown = axes.iter().zip(&layout.axes);
         Self {
             strides: std::array::from_fn(|axis| axes.iter().take(axis).map(Axis::len).product()),
+            parts: resolution[..axes.len()].iter().copied().max().unwrap_or(1),
             per_regime: axes.iter().map(Axis::len).product(),
             regimes: counters.iter().map(|counter| counter.2).product(),
             core: shown

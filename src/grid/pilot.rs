@@ -14,7 +14,7 @@ pub(super) const COARSEST: usize = 2;
 /// The most points whose surroundings shape the mesh.
 const MOST_FOCI: usize = 9;
 /// The share of the tolerance below which a source of error is left as it is.
-pub(super) const NEGLIGIBLE: f64 = 0.02;
+pub(super) const NEGLIGIBLE: f64 = 0.04;
 
 /// Two solutions that differ in one thing that refinement leaves alone. Their gap times `factor` is its error.
 pub(super) struct Check {

@@ -110,10 +110,14 @@ impl<'a, const D: usize> Site<'a, D> {
         {
             return false;
         }
-        let bends = [step - 2, step + 2].into_iter().filter_map(slopes);
-        bends
-            .map(|(below, above, cell)| (above - below).abs() * cell.inverse_span)
-            .any(|bend| turn * cell.inverse_span > SPIKE * bend)
+        let bend = turn * cell.inverse_span;
+        let beside = [step - 2, step + 2]
+            .map(|step| slopes(step).map(|(below, above, cell)| (above - below).abs() * cell.inverse_span));
+        let [first, second] =
+            [beside[0].or(beside[1]), beside[1].or(beside[0])].map(|bend| bend.unwrap_or(0.0));
+        // A spike, or growth too fast for the mesh. Beside a mere inflection only one side is small.
+        bend > SPIKE * first.max(second)
+            || bend > SPIKE * first.min(second) && first.max(second) > SPIKE * bend
     }
 
     /// The weights of the first and second neighbour in the slope towards `side`: of second order where the

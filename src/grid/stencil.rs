@@ -97,19 +97,17 @@ impl<const D: usize> Stencil<D> {
                 matrix[second][first] = matrix[first][second];
             }
         }
-        let within = |most: &dyn Fn(usize) -> usize| {
+        let within = |most: usize| {
             std::array::from_fn(|axis| match mesh.axes.get(axis) {
-                Some(line) => {
-                    most(line.len()).min(site.index[axis]).min(line.len() - 1 - site.index[axis]) as i32
-                }
+                Some(line) => most.min(site.index[axis]).min(line.len() - 1 - site.index[axis]) as i32,
                 None => 0,
             })
         };
-        let mut terms = decompose(&matrix, within(&|_| SMOOTH_REACH));
+        let mut terms = decompose(&matrix, within(SMOOTH_REACH));
         let kinked = || (0..D).any(|axis| site.rims[axis].is_none() && site.is_kinked(axis, 0));
         if terms.iter().any(|term| term.1 < 0.0) && kinked() {
             // The reach grows with the mesh, so that what is dropped vanishes in the limit.
-            terms = decompose(&matrix, within(&|nodes| SMOOTH_REACH.max(nodes.isqrt() / 2)));
+            terms = decompose(&matrix, within(SMOOTH_REACH.max((3 * mesh.parts).isqrt())));
             terms.iter_mut().for_each(|term| term.1 = term.1.max(0.0));
         }
         for (offset, rate) in terms.into_iter().filter(|term| term.1 != 0.0) {

@@ -1,6 +1,7 @@
 //! Sums of polynomials over any range of a law's atoms, at a cost that grows like the log of their number.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use crate::Distribution;
 
@@ -12,7 +13,8 @@ const FAN: usize = 4;
 /// The atoms of a law, and a tree of stand-ins for blocks of them.
 #[derive(Debug)]
 pub(super) struct Atoms {
-    law: Distribution,
+    values: Vec<f64>,
+    weights: Vec<f64>,
     /// The probability of the atoms from each index on.
     beyond: Vec<f64>,
     /// Layer k has the places and weights that stand for each whole block of LEAF × FANᵏ atoms.
@@ -41,11 +43,12 @@ impl Atoms {
             layers.push(condense(places, weights, group, values.chunks_exact(block)));
             block *= FAN;
         }
-        Some(Self { law: law.clone(), beyond, layers })
+        Some(Self { values: values.to_vec(), weights: weights.to_vec(), beyond, layers })
     }
 
+    #[inline(always)]
     pub fn all(&self) -> (&[f64], &[f64]) {
-        self.law.atoms()
+        (&self.values, &self.weights)
     }
 
     /// The number of atoms up to `y`.
@@ -54,19 +57,44 @@ impl Atoms {
         self.all().0.partition_point(|&value| value <= y)
     }
 
+    /// The number of atoms up to `y`, which is at least `known` and likely not much more.
+    #[inline(always)]
+    pub fn count_from(&self, known: usize, y: f64) -> usize {
+        let (rest, mut step) = (&self.all().0[known..], 1);
+        while step <= rest.len() && rest[step - 1] <= y {
+            step *= 4;
+        }
+        known
+            + if step == 1 {
+                0
+            } else {
+                step / 4 + rest[step / 4..(step - 1).min(rest.len())].partition_point(|&value| value <= y)
+            }
+    }
+
+    /// The probability of the atoms from an index on.
+    #[inline(always)]
+    pub fn beyond(&self, index: usize) -> f64 {
+        self.beyond[index]
+    }
+
     /// The probability of the atoms above `y`.
     pub fn tail(&self, y: f64) -> f64 {
         self.beyond[self.count(y)]
     }
 
-    /// Calls `each` with places and weights, eight at a time, that have the same moments up to degree 8 as the
-    /// atoms in (`low`, `high`]. Returns the probability of the atoms above `high`.
+    /// The indices of the atoms in (`low`, `high`].
     #[inline(always)]
-    pub fn rules(&self, low: f64, high: f64, mut each: impl FnMut([f64; 8], [f64; 8])) -> f64 {
-        let (values, weights) = self.all();
-        let mut from = self.count(low);
-        let mut to = from + values[from..].partition_point(|&value| value <= high);
-        let beyond = self.beyond[to];
+    pub fn between(&self, low: f64, high: f64) -> Range<usize> {
+        let from = self.count(low);
+        from..self.count_from(from, high)
+    }
+
+    /// Calls `each` with places and weights, eight at a time, that have the same moments up to degree 8 as the
+    /// atoms in `range`.
+    #[inline(always)]
+    pub fn rules(&self, range: Range<usize>, mut each: impl FnMut([f64; 8], [f64; 8])) {
+        let ((values, weights), Range { start: mut from, end: mut to }) = (self.all(), range);
         let (mut places, mut weights, mut per_unit, mut group) = (values, weights, 1, LEAF);
         for layer in self.layers.iter().map(Some).chain([None]) {
             let (first, last) = (from.div_ceil(group), to / group);
@@ -80,13 +108,12 @@ impl Atoms {
                         Ok(full) => full,
                         Err(_) => std::array::from_fn(|index| part.get(index).copied().unwrap_or(filler)),
                     };
-                    each(padded(places, low), padded(weights, 0.0));
+                    each(padded(places, places[0]), padded(weights, 0.0));
                 }
             }
             let Some(layer) = whole else { break };
             (places, weights, per_unit, group, from, to) = (&layer.0, &layer.1, STAND_INS, FAN, first, last);
         }
-        beyond
     }
 }
 
@@ -133,7 +160,7 @@ mod tests {
         let atoms = Atoms::new(&Distribution::empirical(&values).unwrap()).unwrap();
         for (low, high) in [(0.0, 1e9), (17.0, 40_000.0), (300.0, 310.0), (5000.0, 9000.0)] {
             let mut sum = 0.0;
-            atoms.rules(low, high, |at, weights| {
+            atoms.rules(atoms.between(low, high), |at, weights| {
                 sum += (0..8).map(|i| weights[i] * (at[i] - low).powi(8)).sum::<f64>()
             });
             let inside = values.iter().filter(|&&y| low < y && y <= high);

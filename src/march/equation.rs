@@ -8,12 +8,14 @@ use super::survey::{Setting, Survey};
 use crate::Controls;
 use crate::generator::{Evaluator, Terms};
 use crate::problem::MAX_CONTROLS;
-use crate::search::{Choice, Objective, Query};
+use crate::search::{Choice, Objective, Query, Spot};
 
 pub(super) const DRIFT: usize = Terms::drift(0);
 pub(super) const SPREAD: usize = Terms::spread(1, 0, 0);
 /// How much an unbounded control may grow in one iteration.
 const GROWTH: f64 = 8.0;
+/// The share of the terms by which a descent from a promising cap is expected to gain, at most.
+const NEARLY: f64 = 2e-5;
 
 /// The equation for one choice of controls: `weights` times the panel's coefficients equals `known`.
 pub(super) struct Row {
@@ -27,14 +29,16 @@ pub(super) struct Equation<'a> {
     pub history: History,
     pub sources: Vec<Source<'a>>,
     pub evaluations: usize,
-    evaluator: Evaluator<'a>,
+    pub evaluator: Evaluator<'a>,
     node: Node,
     /// g looking back from the node.
-    backward: Polynomial,
+    pub backward: Polynomial,
     weights: Vec<f64>,
     reach: [f64; MAX_CONTROLS],
     typical: Controls,
     scale: f64,
+    /// Just below the least upper end of a random variable.
+    largest_draw: f64,
 }
 
 impl<'a> Equation<'a> {
@@ -57,6 +61,12 @@ impl<'a> Equation<'a> {
             reach: [0.0; MAX_CONTROLS],
             typical: survey.typical.controls,
             scale: survey.scale,
+            largest_draw: setting
+                .definition()
+                .randoms
+                .iter()
+                .map(|random| random.law.support().1 * (1.0 - 1e-9))
+                .fold(f64::INFINITY, f64::min),
         }
     }
 
@@ -64,6 +74,13 @@ impl<'a> Equation<'a> {
     pub fn work(&self) -> usize {
         self.evaluations
             + self.sources.iter().flat_map(|source| &source.kernel).map(|kernel| kernel.work).sum::<usize>()
+    }
+
+    /// Whether the panel at hand has atoms inside it.
+    pub fn is_smoothed(&self) -> bool {
+        self.sources
+            .iter()
+            .any(|source| source.staircase.is_some_and(|staircase| staircase.roughness() > 1e-9))
     }
 
     pub fn has_noise(&self) -> bool {
@@ -92,7 +109,7 @@ impl<'a> Equation<'a> {
         self.evaluator.settle();
     }
 
-    fn distance(&self) -> f64 {
+    pub fn distance(&self) -> f64 {
         self.history.end() + self.node.offset
     }
 
@@ -165,7 +182,36 @@ impl<'a> Equation<'a> {
             scale: self.scale,
             density,
         };
-        let cost = generator.search.run(self, &query, choice);
+        let mut cost = generator.search.run(self, &query, choice);
+        for (control, cap) in self.promising_caps(choice, density > 0) {
+            let mut trial = *choice;
+            (trial.controls[control], trial.places[control].spot) = (cap, Spot::Inside);
+            generator.ranges.admit(&slots, &mut trial);
+            // Only a start that is nearly as good can lead to something better.
+            if self.cost(&mut trial.controls) < cost + NEARLY * self.size(&choice.controls) {
+                let found = generator.search.run(self, &Query { density: 0, ..query }, &mut trial);
+                if found < cost - slack {
+                    (cost, *choice) = (found, trial);
+                }
+            }
+        }
+        for control in 0..choice.controls.len() {
+            // A cap beyond the largest jump is no cap, and one name for it keeps the policy from flickering.
+            let mut uncapped = *choice;
+            (uncapped.controls[control], uncapped.places[control].spot) = (f64::INFINITY, Spot::High);
+            let idle = (self.largest_draw..f64::INFINITY).contains(&choice.controls[control])
+                && generator.ranges.attains_infinity[control][1];
+            if idle
+                && generator
+                    .ranges
+                    .ends(control, choice.places[control].piece.into(), &slots, &choice.controls)
+                    .1
+                    == f64::INFINITY
+                && self.cost(&mut uncapped.controls) <= cost + slack
+            {
+                *choice = uncapped;
+            }
+        }
         generator.ranges.mark_ends(&slots, choice, &generator.terms.quadratic_controls);
         cost
     }

@@ -32,7 +32,9 @@ impl Staircase {
     pub fn new(atoms: &Atoms, ray: Ray, start: f64, width: f64) -> Self {
         let (low, high) = (ray.draw(start), ray.draw(start + width));
         let mut coefficients = [0.0; SIZE];
-        let beyond = atoms.rules(low, high, |places, weights| {
+        let range = atoms.between(low, high);
+        let beyond = atoms.beyond(range.end);
+        atoms.rules(range, |places, weights| {
             for (place, weight) in places.into_iter().zip(weights).filter(|pair| pair.1 != 0.0) {
                 let values = legendre(2.0 * (place - low) / (high - low) - 1.0);
                 coefficients[0] += 0.5 * weight * (values[1] + 1.0);
@@ -62,7 +64,7 @@ impl Staircase {
 
 /// The step of the staircase in (`start`, `end`) at which a panel had better end: one of few, or a tall one.
 pub(super) fn prominent_step(atoms: &Atoms, ray: Ray, start: f64, end: f64) -> Option<f64> {
-    let range = atoms.count(ray.draw(start))..atoms.count(ray.draw(end.max(start)));
+    let range = atoms.between(ray.draw(start), ray.draw(end));
     let (places, weights) = (&atoms.all().0[range.clone()], &atoms.all().1[range]);
     let tall = match weights.len() {
         0..=FEW => 0.0,

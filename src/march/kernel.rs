@@ -3,7 +3,7 @@
 use pulp::Arch;
 
 use super::atoms::Atoms;
-use super::panel::{History, Node, Panel, Polynomial, SIZE, running_mean};
+use super::panel::{History, Node, Panel, Polynomial, SIZE, horner};
 use super::tail_table::{TailTable, add_powers, horner_each, total};
 use crate::Distribution;
 
@@ -121,10 +121,10 @@ impl Kernel {
             }
         }
         if let Some(atoms) = &self.atoms {
-            let mut powers = [0.0; SIZE];
-            let beyond = atoms.rules(
-                from,
-                from + length,
+            let (mut powers, range) = ([0.0; SIZE], atoms.between(from, from + length));
+            let beyond = atoms.beyond(range.end);
+            atoms.rules(
+                range,
                 #[inline(always)]
                 |places, weights| {
                     let weights = std::array::from_fn(|index| weights[index] * (places[index] - from));
@@ -145,6 +145,7 @@ impl Kernel {
         let (panels, end) = (&history.panels[..], history.end());
         let whole = panels.len() - panels.partition_point(|panel| offset + (end - panel.start) > to);
         let mut sum = sums.history[..whole.min(sums.history.len())].last().copied().unwrap_or(0.0);
+        let mut passed = None;
         for back in sums.history.len().min(whole)..panels.len().min(whole + 1) {
             if sums.complete && back >= sums.history.len() {
                 break;
@@ -152,7 +153,7 @@ impl Kernel {
             let panel = &panels[panels.len() - 1 - back];
             let near = offset + (end - panel.end);
             let length = if back < whole { panel.width() } else { to - near };
-            let (part, mean_tail) = self.over_panel(panel, sums.ray, near, length);
+            let (part, mean_tail) = self.over_panel(panel, sums.ray, near, length, &mut passed);
             sum += part;
             if back < whole {
                 sums.history.push(sum);
@@ -163,9 +164,16 @@ impl Kernel {
     }
 
     /// The integral over the last `length` of a panel whose end lies `near` below the node, and a bound on the
-    /// tail beyond.
+    /// tail beyond. `passed` counts the atoms that nearer panels have used.
     #[inline(always)]
-    fn over_panel(&mut self, panel: &Panel, ray: Ray, near: f64, length: f64) -> (f64, f64) {
+    fn over_panel(
+        &mut self,
+        panel: &Panel,
+        ray: Ray,
+        near: f64,
+        length: f64,
+        passed: &mut Option<usize>,
+    ) -> (f64, f64) {
         self.work += 1;
         let (from, length, rate) = (ray.draw(near), length / ray.slope, 2.0 * ray.slope / panel.width());
         let (mut sum, mut tail) = ([0.0; 8], 0.0);
@@ -184,18 +192,25 @@ impl Kernel {
             tail /= length;
         }
         if let Some(atoms) = &self.atoms {
-            let mean = running_mean(panel.backward);
-            let beyond = atoms.rules(
-                from,
-                from + length,
-                #[inline(always)]
-                |places, weights| {
-                    let means = horner_each(&mean, places.map(|place| (place - from) * rate));
-                    sum = std::array::from_fn(|i| sum[i] + weights[i] * (places[i] - from) * means[i]);
-                },
-            );
-            sum[0] += beyond * length * super::panel::horner(&mean, length * rate);
+            let first = passed.unwrap_or_else(|| atoms.count(from));
+            let range = first..*passed.insert(atoms.count_from(first, from + length));
+            let (beyond, mean) = (atoms.beyond(range.end), &panel.running_mean);
+            sum[0] += beyond * length * horner(mean, length * rate);
             tail += beyond;
+            if range.len() > 2 {
+                atoms.rules(
+                    range,
+                    #[inline(always)]
+                    |places, weights| {
+                        let means = horner_each(mean, places.map(|place| (place - from) * rate));
+                        sum = std::array::from_fn(|i| sum[i] + weights[i] * (places[i] - from) * means[i]);
+                    },
+                );
+            } else {
+                for (place, weight) in atoms.all().0[range.clone()].iter().zip(&atoms.all().1[range]) {
+                    sum[0] += weight * (place - from) * horner(mean, (place - from) * rate);
+                }
+            }
         }
         (total(sum) * ray.slope, tail)
     }

@@ -4,8 +4,10 @@
 //! tolerance, and two marches at different tolerances give the error.
 
 mod atoms;
+mod caps;
 mod closure;
 mod equation;
+mod far_control;
 mod forcing;
 mod kernel;
 mod panel;

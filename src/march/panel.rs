@@ -36,7 +36,7 @@ pub(super) fn looking_back(mut p: Polynomial, about: f64) -> Polynomial {
 
 /// The coefficients of the mean of `p` over [0, t].
 #[inline(always)]
-pub(super) fn running_mean(p: Polynomial) -> Polynomial {
+fn running_mean(p: Polynomial) -> Polynomial {
     std::array::from_fn(|power| p[power] * (1.0 / (power + 1) as f64))
 }
 
@@ -46,8 +46,10 @@ pub(super) struct Panel {
     pub start: f64,
     pub end: f64,
     pub slope: Polynomial,
-    /// g in t = 1 − s.
-    pub backward: Polynomial,
+    /// The mean of g over the last t of the panel, where t = 1 − s.
+    pub running_mean: Polynomial,
+    /// g at the start and at the end.
+    pub rims: [f64; 2],
     /// The integral of g.
     pub mass: f64,
 }
@@ -55,7 +57,14 @@ pub(super) struct Panel {
 impl Panel {
     pub fn new(start: f64, end: f64, slope: Polynomial) -> Self {
         let mass = (end - start) * (slope[0] + slope[2] / 3.0 + slope[4] / 5.0 + slope[6] / 7.0);
-        Self { start, end, slope, backward: looking_back(slope, 1.0), mass }
+        Self {
+            start,
+            end,
+            slope,
+            running_mean: running_mean(looking_back(slope, 1.0)),
+            rims: [-1.0, 1.0].map(|s| horner(&slope, s)),
+            mass,
+        }
     }
 
     pub fn width(&self) -> f64 {
@@ -71,7 +80,7 @@ impl Panel {
     /// The integral of g over the last `length` of the panel.
     #[inline(always)]
     pub fn last_mass(&self, length: f64) -> f64 {
-        length * horner(&running_mean(self.backward), 2.0 * length / self.width())
+        length * horner(&self.running_mean, 2.0 * length / self.width())
     }
 
     /// The size of the terms beyond the polynomial, relative to g.

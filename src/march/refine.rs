@@ -38,8 +38,9 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
     let tolerance =
         settings.tolerance.unwrap_or(if grain > 0.0 { coarse_tolerance(grain) } else { DEFAULT_TOLERANCE });
     let farthest = (!points.is_empty()).then(|| distances(&points).into_iter().fold(0.0, f64::max));
-    let local = (2.0 * tolerance.max(0.3 * grain)).clamp(TIGHTENING * TIGHTEST * 30.0, 1e-4);
-    let mut order = Order { settings, survey, tolerance: local, level: 0, farthest, reached: f64::INFINITY };
+    let local = tolerance.clamp(TIGHTENING * TIGHTEST * 30.0, 1e-4).max((2.0 * grain).min(1e-3));
+    let mut order =
+        Order { settings, survey, tolerance: local, grain, level: 0, farthest, reached: f64::INFINITY };
     let mut equation = Equation::new(setting, survey);
     // A tolerance far out of reach starts from a loose one, so that there is a result to keep.
     let many_atoms = setting.generator.jumps.iter().any(|jump| jump.has_many_atoms());
@@ -74,9 +75,9 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
         // Where the drift barely exceeds the mean of the jumps, their difference loses digits.
         let length = track.chance(0.0) / -track.derivatives(0.0).0;
         let condition = if survey.has_jumps { 2.0 + (length / survey.scale).min(1e9) } else { 2.0 };
-        let rounding = noise.fold(2e-15, f64::max) * condition;
-        let floor = 0.01 * order.tolerance + grain * (1.0 - track.chance(0.0));
-        let switches = lasting_switches(&track, &coarser);
+        let rounding = noise.fold(1e-14, f64::max) * condition;
+        let floor = 0.5 * order.tolerance + 0.7 * grain;
+        let switches = lasting_switches(&track, &coarser, |x| setting.choice(&track, x, survey.scale));
         let marched = Marched::new(track, &coarser, floor, rounding);
         let relative = |&x: &f64| {
             Some(marched.chance(x)).filter(|pair| pair.1 > 0.0).map_or(0.0, |(value, error)| error / value)
@@ -92,7 +93,7 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
             let underflow = asked.iter().any(|&x| x > coarser.end() || coarser.chance(x) < SMALLEST);
             break underflow
                 .then_some("the probability at the farthest point is below 1e-280, too small to represent");
-        } else if grain > 0.0 && error < 3.0 * grain {
+        } else if grain > 0.0 && order.tolerance < 0.2 * grain {
             break Some(
                 "a control scales a jump with many atoms, and the search cannot try landing each on the end",
             );
@@ -125,7 +126,7 @@ fn grain(setting: &Setting, survey: &Survey) -> f64 {
 
 /// The first power of ten well above `grain`.
 fn coarse_tolerance(grain: f64) -> f64 {
-    1.0 / 10.0_f64.powi(-(1.5 * grain).log10().ceil() as i32).clamp(10.0, 1e5)
+    1.0 / 10.0_f64.powi(-(2.0 * grain).log10().ceil() as i32).clamp(10.0, 1e5)
 }
 
 /// Down to a ten-thousandth of the chance at the end, unless a slow tail takes far longer for that.
@@ -136,11 +137,15 @@ fn plot_width(track: &Track, survey: &Survey) -> f64 {
 }
 
 /// The switches that both tracks have, that the policy does not undo at once, and that change a control.
-fn lasting_switches(track: &Track, coarser: &Track) -> Vec<f64> {
+fn lasting_switches(
+    track: &Track,
+    coarser: &Track,
+    choice: impl Fn(f64) -> crate::search::Choice,
+) -> Vec<f64> {
     let mut switches: Vec<f64> = Vec::new();
     for &at in track.switches.iter().filter(|&&at| at > 1e-6 * track.position_of(0.5 * track.chance(0.0))) {
         let confirmed = coarser.switches.iter().any(|other| (other - at).abs() <= 0.03 * at);
-        let [before, after] = [0.99, 1.01].map(|factor| track.choice(factor * at));
+        let [before, after] = [0.99, 1.01].map(|factor| choice(factor * at));
         let gaps = || {
             before
                 .controls

@@ -42,6 +42,8 @@ pub(super) struct Order<'a> {
     pub tolerance: f64,
     /// Marches on different levels share no panel, so that their errors are independent.
     pub level: usize,
+    /// The relative size of steps in the cost that the search need not resolve.
+    pub grain: f64,
     /// The farthest position asked for.
     pub farthest: Option<f64>,
     pub reached: f64,
@@ -72,6 +74,7 @@ pub(super) fn march(equation: &mut Equation, order: Order) -> Result<Track, Fail
     let mut stepper = Stepper {
         equation,
         tolerance: order.tolerance,
+        grain: order.grain,
         density,
         slope: 1.0 / survey.scale,
         iterations: 0,
@@ -170,11 +173,20 @@ impl Run<'_, '_> {
                 if step.panel.end < end || self.stepper.contender.is_some() {
                     (end, error) = (step.panel.end, self.stepper.error(&step, scale));
                 }
+                // Where single atoms decide, a switch on their smoothed staircase is in the wrong place.
+                if self.stepper.contender.is_some()
+                    && error > self.stepper.tolerance
+                    && self.stepper.equation.is_smoothed()
+                {
+                    switch = None;
+                }
             }
             if let Some(Switch { at, after, .. }) = switch {
                 if at - start <= narrowest {
                     (self.seed, adopted) = (after, adopted + 1);
                     self.switches.push(start);
+                    // Two branches that keep trading places are as good as each other, but only for a short way.
+                    self.width *= if adopted == 3 { 0.02 } else { 1.0 };
                     continue;
                 }
                 let Some(shorter) = self.stepper.solve(at, &self.seed) else {

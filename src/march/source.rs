@@ -145,8 +145,13 @@ impl<'a> Source<'a> {
             let ray = ray_of(piece);
             if piece.slope == 0.0 {
                 breaks.extend(fixed_sizes.then_some(piece.intercept));
-            } else if ray.size(piece.high) > start * (1.0 + 1e-6) {
-                let end = end.min(ray.size(piece.high));
+            } else if ray.size(piece.high) > start * (1.0 - 1e-6) {
+                // A cap that lands on the end moves along with the state.
+                let end = if ray.size(piece.high) > start * (1.0 + 1e-6) {
+                    end.min(ray.size(piece.high))
+                } else {
+                    end
+                };
                 breaks.extend(self.kinks.iter().map(|&kink| ray.size(kink)).filter(|&kink| kink < end));
                 breaks.extend(atoms.and_then(|atoms| prominent_step(atoms, ray, start, end)));
             }

@@ -21,6 +21,7 @@ pub(super) struct Step {
 pub(super) struct Stepper<'a, 'e> {
     pub equation: &'e mut Equation<'a>,
     pub tolerance: f64,
+    pub grain: f64,
     /// How closely the control sets are scanned.
     pub density: usize,
     /// g at the start of the next panel.
@@ -42,7 +43,7 @@ pub(super) fn nodes(start: f64, width: f64) -> [Node; SIZE] {
 
 impl Stepper<'_, '_> {
     pub fn slack(&self) -> f64 {
-        (1e-4 * self.tolerance).clamp(4e-15, 1e-10)
+        (1e-4 * self.tolerance).clamp(4e-15, 1e-10).max(0.003 * self.grain)
     }
 
     /// The choice and g at the end itself, if the state can live there: that needs upward drift and no noise.

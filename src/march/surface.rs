@@ -91,7 +91,7 @@ impl Surface for MarchSurface {
     fn decision(&self, point: &Point) -> Decision {
         let (x, generator) = (self.distance(point), &self.setting.generator);
         let mut choice = match &self.marched {
-            Some(marched) if !self.is_safe(x) => marched.track.choice(x),
+            Some(marched) if !self.is_safe(x) => self.setting.choice(&marched.track, x, self.survey.scale),
             _ => self.foregone_choice(x),
         };
         let slots = self.setting.slots(x);

@@ -1,7 +1,9 @@
 //! What can be told without marching: the scale, a safe level, and whether leaving is certain.
 
 use super::equation::{DRIFT, SPREAD};
+use super::far_control::FarControl;
 use super::sizes::Sizes;
+use super::track::Track;
 use crate::expr::{SLOTS, Slots};
 use crate::generator::{Evaluator, Generator, check_state, kinks_along};
 use crate::problem::{Definition, MAX_CONTROLS};
@@ -18,6 +20,7 @@ const RUNGS: std::ops::RangeInclusive<i32> = -3..=25;
 pub(super) struct Setting {
     pub problem: Problem,
     pub generator: Generator,
+    pub far_controls: Vec<FarControl>,
     pub slot: usize,
     /// The lower end of the range. Marching counts positions from it.
     pub low: f64,
@@ -29,7 +32,8 @@ impl Setting {
         let mut typical = [0.0; SLOTS];
         typical[state.var.slot()] = state.low + 1.0;
         let generator = Generator::new(&problem.0, &typical);
-        Self { problem: problem.clone(), generator, slot: state.var.slot(), low: state.low }
+        let far_controls = FarControl::all(&problem.0, &generator.ranges);
+        Self { problem: problem.clone(), generator, far_controls, slot: state.var.slot(), low: state.low }
     }
 
     pub fn definition(&self) -> &Definition {
@@ -40,6 +44,17 @@ impl Setting {
         let mut slots = [0.0; SLOTS];
         slots[self.slot] = self.low + distance;
         slots
+    }
+
+    /// The policy of a track at a distance, with far controls in their right place.
+    pub fn choice(&self, track: &Track, distance: f64, scale: f64) -> Choice {
+        let mut choice = track.choice(distance);
+        let (slope, bend) = track.derivatives(distance);
+        for control in &self.far_controls {
+            let slots = self.generator.ranges.with_controls(&self.slots(distance), &choice.controls);
+            control.polish(&slots, [-1.0, bend / -slope], scale, &mut choice);
+        }
+        choice
     }
 
     /// Adds the values of a control at which a jump lands on the end.
@@ -180,14 +195,16 @@ impl Survey {
     pub fn new(setting: &Setting) -> Result<Self> {
         let (problem, generator) = (setting.definition(), &setting.generator);
         let mut trade = Trade::new(setting);
-        let (scale, has_jumps) = find_scale(&mut trade);
+        let jumps = jump_scale(setting);
+        let (scale, has_jumps) = (jumps.unwrap_or_else(|| diffusion_scale(&mut trade)), jumps.is_some());
         let rungs = if setting.depends_on_state() { RUNGS } else { 0..=0 };
         let distances: Vec<f64> = rungs.map(|rung| scale * 4.0_f64.powi(rung)).collect();
         for &distance in distances.iter().take(6) {
             check_state(problem, generator, &setting.slots(distance))?;
         }
         let sizes_at = |trade: &mut Trade, distance: f64| {
-            let samples = generator.sample_choices(&setting.slots(distance), scale);
+            // Controls without a bound are left at 0, as their size is not known.
+            let samples = generator.sample_choices(&setting.slots(distance), 0.0);
             let parts: Vec<[f64; 3]> =
                 samples.iter().map(|choice| trade.parts(distance, &choice.controls, 0.0)).collect();
             let largest = |of: &dyn Fn(&[f64; 3]) -> f64| {
@@ -199,6 +216,11 @@ impl Survey {
         let typical_prices = Prices { spread: 1.0 / scale, jump: 1.0, drift, scale };
         let mut typical = generator.ranges.at_share(&setting.slots(scale), |_| 0.6, scale);
         trade.best(scale, typical_prices, &mut typical, 1);
+        let [typical_drift, spread, jumps] = trade.parts(scale, &typical.controls, 0.0);
+        let (drift, risk) = (
+            if drift > 0.0 { drift } else { typical_drift.abs() },
+            if risk > 0.0 { risk } else { spread / scale + jumps },
+        );
 
         let aversion = RISK_AVERSION * if drift > 0.0 && risk > 0.0 { drift / risk } else { 1.0 };
         let prices = Prices { spread: aversion / scale, jump: aversion, drift, scale };
@@ -276,48 +298,50 @@ impl Survey {
     }
 }
 
-/// The scale, and whether it is that of jumps.
-fn find_scale(trade: &mut Trade) -> (f64, bool) {
-    let (setting, mut scale) = (trade.setting, 1.0);
+/// The largest typical jump, if there is any.
+fn jump_scale(setting: &Setting) -> Option<f64> {
     let generator = &setting.generator;
-    for _ in 0..if setting.depends_on_state() { 2 } else { 1 } {
-        let slots = setting.slots(scale);
-        let mut largest: f64 = 0.0;
-        for mut choice in generator.sample_choices(&slots, scale) {
-            for (control, value) in choice.controls.iter_mut().enumerate() {
-                if generator.ranges.attains_infinity[control][1] && *value == scale {
-                    *value = generator.ranges.ends(control, 0, &slots, &[]).1;
-                }
-            }
-            let slots = generator.ranges.with_controls(&slots, &choice.controls);
-            let sizes = generator.jumps.iter().flat_map(|jump| jump.typical_sizes(&slots));
-            largest =
-                sizes.filter(|size| size.is_finite()).fold(largest, |largest, size| largest.max(size.abs()));
+    let largest = |distance: f64| {
+        let slots = setting.slots(distance);
+        let choices = generator.sample_choices(&slots, 1.0);
+        let controlled: Vec<Slots> =
+            choices.iter().map(|choice| generator.ranges.with_controls(&slots, &choice.controls)).collect();
+        let sizes = controlled
+            .iter()
+            .flat_map(|slots| generator.jumps.iter().flat_map(|jump| jump.typical_sizes(slots)));
+        sizes.map(f64::abs).filter(|size| size.is_normal()).reduce(f64::max)
+    };
+    largest(0.0).or_else(|| largest(1.0))
+}
+
+/// The least length over which drift and noise balance, by Dinkelbach's iteration.
+fn diffusion_scale(trade: &mut Trade) -> f64 {
+    let (setting, generator) = (trade.setting, &trade.setting.generator);
+    let mut choice = generator
+        .sample_choices(&setting.slots(0.0), 0.0)
+        .into_iter()
+        .take(3)
+        .next_back()
+        .unwrap_or_default();
+    let [drift, spread, _] = trade.parts(0.0, &choice.controls, 0.0);
+    let first = Some(spread / drift.abs()).filter(|length| length.is_normal()).unwrap_or(1.0);
+    let mut scale = first;
+    for _ in 0..40 {
+        trade.best(
+            scale,
+            Prices { spread: 1.0 / scale, jump: 1.0, drift: drift.abs(), scale },
+            &mut choice,
+            1,
+        );
+        let (drift, spread) =
+            (trade.parts(scale, &choice.controls, 0.0)[0], trade.parts(0.0, &choice.controls, 0.0)[1]);
+        let length = if drift > 0.0 { spread / drift } else { 30.0 * scale };
+        if !length.is_normal() || (0.5..2.0).contains(&(length / scale)) || length < 1e-12 * first {
+            return scale.max(1e-3 * first.min(1e9 * scale));
         }
-        if largest == 0.0 {
-            break;
-        }
-        scale = largest;
-        if !setting.depends_on_state() || scale != 1.0 {
-            return (scale, true);
-        }
+        scale = if drift > 0.0 && setting.depends_on_state() { (scale * length).sqrt() } else { length };
     }
-    if !generator.jumps.is_empty() {
-        return (scale, true);
-    }
-    for _ in 0..12 {
-        let samples = generator.sample_choices(&setting.slots(scale), scale);
-        let length = |choice: &Choice| {
-            trade.parts(0.0, &choice.controls, 0.0)[1] / trade.parts(scale, &choice.controls, 0.0)[0].abs()
-        };
-        let mut lengths: Vec<f64> = samples.iter().map(length).filter(|length| length.is_normal()).collect();
-        lengths.sort_by(f64::total_cmp);
-        match lengths.get(lengths.len() / 2) {
-            Some(length) if !(0.5..2.0).contains(&(length / scale)) => scale = (scale * length).sqrt(),
-            _ => break,
-        }
-    }
-    (scale, false)
+    first
 }
 
 fn is_steady(setting: &Setting, sizes: &mut Sizes, scale: f64) -> bool {

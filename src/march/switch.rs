@@ -84,6 +84,7 @@ impl Stepper<'_, '_> {
                 (before, old) = (offset, stay);
             }
         }
+
         Some(Switch {
             at: start + if before == 0.0 { 0.0 } else { beyond },
             after: new,

@@ -187,7 +187,10 @@ fn floor(far: Sample, near: Sample, best: Sample, opposite: Sample) -> Sample {
     let gap = near.at - best.at;
     let share = (near.cost - best.cost - outer_slope * gap) / ((inner_slope - outer_slope) * gap);
     let convex = (near.cost - best.cost) / gap.abs() <= outer_slope * gap.signum();
-    if convex && (0.0..1.0).contains(&share) {
+    let off_the_line = (near.cost - best.cost - outer_slope * gap).abs();
+    if off_the_line <= 1e-3 * (near.cost - best.cost) && !(convex && (0.0..1.0).contains(&share)) {
+        Sample { at: best.at + 1e-2 * gap, cost: best.cost - off_the_line }
+    } else if convex && (0.0..1.0).contains(&share) {
         Sample { at: best.at + share * gap, cost: best.cost + inner_slope * share * gap }
     } else {
         Sample { at: best.at + GOLDEN * gap, cost: best.cost + inner_slope * gap }

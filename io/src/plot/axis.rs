@@ -39,8 +39,9 @@ impl Axis {
             log,
             span: (0.0, 1.0),
         };
-        if let Some((low, high)) =
-            options.range.filter(|&(low, high)| axis.shows(low) && axis.shows(high) && low < high)
+        if let Some((low, high)) = options
+            .range
+            .filter(|&(low, high)| axis.shows(low) && axis.shows(high) && high - low > 1e-12 * high.abs())
         {
             return Self { low, high, ..axis };
         }

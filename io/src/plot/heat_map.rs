@@ -101,9 +101,24 @@ impl HeatMap {
         self
     }
 
+    /// Fixes the ends of the scale of colours. By default it fits the values.
+    #[must_use]
+    pub fn color_range(mut self, low: f64, high: f64) -> Self {
+        self.color.range = Some((low, high));
+        self
+    }
+
     /// The map as the text of an SVG file.
     pub fn svg(&self) -> String {
         self.draw().svg
+    }
+
+    /// The least and the greatest value that the scale can show.
+    pub(crate) fn span(&self) -> (f64, f64) {
+        let shown =
+            self.values.iter().filter(|value| value.is_finite() && (!self.color.log || **value > 0.0));
+        shown
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| (low.min(value), high.max(value)))
     }
 
     /// The points at which functions are read.
@@ -125,7 +140,9 @@ impl HeatMap {
         let has_scale = open().any(|value| scale.shows(value));
         let pixel = |cell: usize| match (region_at(cell), self.values[cell]) {
             (Some(region), _) => (SHADES + region % REGION_COLORS.len()) as u8,
-            (None, value) if scale.shows(value) => (scale.share(value) * (SHADES - 1) as f64).round() as u8,
+            (None, value) if scale.shows(value) => {
+                (scale.share(value).clamp(0.0, 1.0) * (SHADES - 1) as f64).round() as u8
+            }
             _ => BLANK,
         };
         let pixels: Vec<u8> = (0..self.values.len()).map(pixel).collect();

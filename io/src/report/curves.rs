@@ -39,17 +39,16 @@ pub(super) fn capitalized(text: &str) -> String {
 pub(super) fn figures(answer: &Answer, state: usize) -> Vec<Figure> {
     let (lines, regime) = regimes(answer, state);
     let chart = Chart { answer, main: Line::new(answer, answer.base(), state), lines, regime };
-    let mut figures = vec![chart.value()];
     let (low, high) = chart.main.range();
-    let actions = chart.lines.iter().flat_map(|(_, line)| line.survey());
-    let problem = answer.solution().problem();
-    for action in distinct(actions.map(|(_, decision)| decision.action)) {
-        for (index, name) in problem.decision_names(action).into_iter().enumerate() {
-            figures.push(chart.control(action, index, name, high));
-            let last = chart.main.switches().last().map(|last| low + 2.5 * (last - low));
-            if let Some(end) = last.filter(|end| end - low < 0.35 * (high - low)) {
-                figures.push(chart.control(action, index, name, end));
-            }
+    // Switches that crowd at the lower end get a second, closer plot.
+    let past_switches = chart.main.switches().last().map(|last| low + 2.5 * (last - low));
+    let ends: Vec<f64> =
+        std::iter::once(high).chain(past_switches.filter(|end| end - low < 0.35 * (high - low))).collect();
+    let mut figures = chart.values(&ends);
+    let decisions = chart.lines.iter().flat_map(|(_, line)| line.survey());
+    for action in distinct(decisions.map(|(_, decision)| decision.action)) {
+        for (index, name) in answer.solution().problem().decision_names(action).into_iter().enumerate() {
+            figures.extend(ends.iter().map(|&end| chart.control(action, index, name, end)));
         }
     }
     figures
@@ -81,8 +80,14 @@ struct Chart<'a> {
 }
 
 impl Chart<'_> {
-    fn value(&self) -> Figure {
-        let (answer, solution, range) = (self.answer, self.answer.solution(), self.main.range());
+    /// The value up to each of `ends`.
+    fn values(&self, ends: &[f64]) -> Vec<Figure> {
+        let without = self.without_reinsurance();
+        ends.iter().map(|&end| self.value(without.as_ref(), end)).collect()
+    }
+
+    fn value(&self, without: Option<&Solution>, end: f64) -> Figure {
+        let (answer, solution, range) = (self.answer, self.answer.solution(), (self.main.range().0, end));
         let label = answer.study.value_label();
         let exact = |line: &Line| -> Vec<(f64, f64)> {
             let states =
@@ -93,11 +98,8 @@ impl Chart<'_> {
             Series::function(name, range, |x| known_value(solution, line.point(x)))
                 .with_errors(|x| error_at(solution, line.point(x)))
         };
-        let (without, dots) = (
-            self.without_reinsurance(),
-            self.lines.iter().flat_map(|(_, line)| exact(line)).collect::<Vec<_>>(),
-        );
-        let alone = match (&without, dots.is_empty()) {
+        let dots: Vec<_> = self.lines.iter().flat_map(|(_, line)| exact(line)).collect();
+        let alone = match (without, dots.is_empty()) {
             (Some(_), _) => "optimal policy",
             (None, false) => "computed",
             (None, true) => "",
@@ -106,7 +108,7 @@ impl Chart<'_> {
         for (name, line) in &self.lines {
             plot = plot.series(curve(if name.is_empty() { alone } else { name }, solution, line));
         }
-        if let Some(without) = &without {
+        if let Some(without) = without {
             plot = plot.series(curve("no reinsurance", without, &self.main).dashed());
         }
         if !dots.is_empty() {
@@ -115,7 +117,7 @@ impl Chart<'_> {
         if solution.problem().is_exit_probability() {
             plot = plot.log_y();
         }
-        Figure::new("value", self.caption(&capitalized(label)), plot.draw())
+        self.figure("value", &capitalized(label), end, &plot)
     }
 
     /// The solution without reinsurance. If there is none, the table's note says why.
@@ -126,7 +128,7 @@ impl Chart<'_> {
     }
 
     fn control(&self, action: Action, index: usize, name: &str, end: f64) -> Figure {
-        let (low, high) = self.main.range();
+        let low = self.main.range().0;
         let mut plot = self.frame(name, end).include_zero();
         // At an end of the range every choice may be as good as any other.
         let inset = 1e-6 * (end - low);
@@ -138,12 +140,7 @@ impl Chart<'_> {
             };
             plot = plot.series(Series::function(label, (low + inset, end - inset), control));
         }
-        let (file, what) = if end < high { ("-detail", " in detail,") } else { ("", "") };
-        Figure::new(
-            &format!("policy-{name}{file}"),
-            self.caption(&format!("Optimal {name}{what}")),
-            plot.draw(),
-        )
+        self.figure(&format!("policy-{name}"), &format!("Optimal {name}"), end, &plot)
     }
 
     /// A plot up to `end`, with the switch points and the stretches where something is done.
@@ -171,7 +168,7 @@ impl Chart<'_> {
         plot
     }
 
-    fn caption(&self, subject: &str) -> String {
+    fn figure(&self, name: &str, subject: &str, end: f64, plot: &Plot) -> Figure {
         let fixed = self.answer.place(&self.main.base, &[self.main.name(), self.regime.unwrap_or_default()]);
         let place = if fixed.is_empty() { fixed } else { format!(", at {fixed}") };
         let marks = match self.main.switches().len() {
@@ -179,7 +176,12 @@ impl Chart<'_> {
             count if count > MOST_MARKS => format!(" Vertical lines mark some of the {count} switch points."),
             _ => " Vertical lines mark switch points.".to_owned(),
         };
-        format!("{subject} by {}{place}.{marks}", self.main.label())
+        let (name, closer) = if end < self.main.range().1 {
+            (format!("{name}-detail"), ", in detail")
+        } else {
+            (name.to_owned(), "")
+        };
+        Figure::new(&name, format!("{subject} by {}{place}{closer}.{marks}", self.main.label()), plot.draw())
     }
 }
 

@@ -7,6 +7,16 @@ use super::curves::{capitalized, error_at, known_value};
 use crate::results::distinct;
 use crate::{Answer, HeatMap, significant};
 
+/// A control's colours span at least this share of its size, so that a constant's noise does not show.
+const LEAST_SPAN: f64 = 0.1;
+
+/// A map that is yet to be drawn.
+struct Sheet {
+    name: String,
+    caption: String,
+    map: HeatMap,
+}
+
 /// The plane through `base` along a state and a second state or, without one, time.
 struct Plane<'a> {
     answer: &'a Answer,
@@ -40,7 +50,24 @@ pub(super) fn figures(answer: &Answer) -> Vec<Figure> {
         }
         _ => Vec::new(),
     };
-    planes.iter().flat_map(|plane| std::iter::once(plane.value()).chain(plane.policy())).collect()
+    let mut sheets: Vec<Sheet> =
+        planes.iter().flat_map(|plane| std::iter::once(plane.value()).chain(plane.policy())).collect();
+    // Maps of one thing stand together, and share a scale so that they can be compared.
+    let names = distinct(sheets.iter().map(|sheet| sheet.name.clone()));
+    sheets.sort_by_key(|sheet| names.iter().position(|name| *name == sheet.name));
+    let draw = |group: &[Sheet]| {
+        let spans = group.iter().map(|sheet| sheet.map.span());
+        let (low, high) =
+            spans.fold((f64::INFINITY, f64::NEG_INFINITY), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+        let spare =
+            if group[0].name == "value" { 0.0 } else { (LEAST_SPAN * high.abs() - (high - low)).max(0.0) };
+        let figure = |sheet: &Sheet| {
+            let map = sheet.map.clone().color_range(low - 0.5 * spare, high + 0.5 * spare);
+            Figure::new(&format!("{}-map", sheet.name), sheet.caption.clone(), map.draw())
+        };
+        group.iter().map(figure).collect::<Vec<_>>()
+    };
+    sheets.chunk_by(|first, second| first.name == second.name).flat_map(draw).collect()
 }
 
 impl Plane<'_> {
@@ -72,23 +99,24 @@ impl Plane<'_> {
         )
     }
 
-    fn figure(&self, name: &str, subject: &str, map: &HeatMap) -> Figure {
+    fn sheet(&self, name: &str, subject: &str, map: HeatMap) -> Sheet {
         let [across, up] = self.names().map(|name| self.answer.study.state_label(name));
         let fixed = self.answer.place(&self.base, &self.names());
-        let place = if fixed.is_empty() { fixed } else { format!(", at {fixed}") };
-        Figure::new(&format!("{name}-map"), format!("{subject} over {across} and {up}{place}."), map.draw())
+        let place = if fixed.is_empty() { String::new() } else { format!(", at {fixed}") };
+        let caption = format!("{subject} over {across} and {up}{place}.");
+        Sheet { name: name.to_owned(), caption, map: map.title(fixed) }
     }
 
-    fn value(&self) -> Figure {
+    fn value(&self) -> Sheet {
         let (solution, label) = (self.answer.solution(), self.answer.study.value_label());
         let map = self.blank().values(label, |x, y| known_value(solution, self.point(x, y)));
         let map = map.with_errors(|x, y| error_at(solution, self.point(x, y)));
         let map = if solution.problem().is_exit_probability() { map.log_colors() } else { map };
-        self.figure("value", &capitalized(label), &map)
+        self.sheet("value", &capitalized(label), map)
     }
 
     /// A map for each control and each choice of an impulse or, if there are none, one of the actions.
-    fn policy(&self) -> Vec<Figure> {
+    fn policy(&self) -> Vec<Sheet> {
         let problem = self.answer.solution().problem();
         let blank = self.blank();
         let mut actions = distinct(
@@ -103,23 +131,20 @@ impl Plane<'_> {
                 })
             })
         };
-        let mut figures = Vec::new();
+        let mut sheets = Vec::new();
         for &action in &actions {
             for (index, name) in problem.decision_names(action).into_iter().enumerate() {
                 let control = |x, y| {
                     self.decision(x, y).filter(|d| d.action == action).map_or(f64::NAN, |d| d.controls[index])
                 };
                 let map = with_regions(Some(action)).values(name, control);
-                figures.push(self.figure(&format!("policy-{name}"), &format!("Optimal {name}"), &map));
+                sheets.push(self.sheet(&format!("policy-{name}"), &format!("Optimal {name}"), map));
             }
         }
-        if figures.is_empty() && actions != [Action::Continue] {
-            figures.push(self.figure(
-                "action",
-                "Optimal action",
-                &with_regions(None).values("action", |_, _| f64::NAN),
-            ));
+        if sheets.is_empty() && actions != [Action::Continue] {
+            let map = with_regions(None).values("action", |_, _| f64::NAN);
+            sheets.push(self.sheet("action", "Optimal action", map));
         }
-        figures
+        sheets
     }
 }

@@ -114,8 +114,7 @@ impl Answer {
     /// Facts carry no error of their own, and some are read off the solution.
     pub(super) fn fact_digits(&self) -> usize {
         let reached = self.solution().levels().last().map_or(0.0, |level| level.relative_error);
-        let wanted = digits_for(self.solution().tolerance()).max(6);
-        (wanted.min(digits_for(reached)) - 1).clamp(2, 9)
+        (digits_for(self.solution().tolerance()) - 1).min(-reached.log10() as usize).clamp(2, 9)
     }
 
     fn fact_text(&self, name: &str, fact: &Fact) -> String {
@@ -140,9 +139,9 @@ impl Answer {
     }
 }
 
-/// The digits that a relative tolerance asks for.
+/// The most digits to show: six, or more if the tolerance asks for them.
 pub(super) fn digits_for(tolerance: f64) -> usize {
-    (-tolerance.log10() - 1e-9).ceil().max(2.0) as usize
+    (-tolerance.log10() - 1e-9).ceil().max(6.0) as usize
 }
 
 pub(super) fn fact_text(fact: &Fact, digits: usize) -> String {

@@ -29,8 +29,9 @@ from ._models import (
     worst_case,
 )
 from ._problem import Problem, load, loads
+from ._reader import Estimate
 from ._simulation import Simulation
-from ._solution import Estimate, Solution
+from ._solution import Solution
 from ._sweep import Sweep
 
 __version__ = _native.VERSION

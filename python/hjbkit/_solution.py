@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _display, _native, _pickling, _plot, _points
-from ._errors import ToleranceError
+from ._reader import Estimate, Reader, shaped
 from ._tables import Floats
 
 if TYPE_CHECKING:
@@ -21,21 +20,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ._problem import Problem
-
-# Reading a solution solves again at most this often, each time for about this many further points.
-ROUNDS = 4
-POINTS_PER_ROUND = 16
-
-
-class Estimate(NamedTuple):
-    """A value, and an absolute estimate that covers its error: numbers or arrays."""
-
-    value: Any
-    error: Any
-
-
-def _shaped(column: np.ndarray[Any, Any], shape: tuple[int, ...]) -> Any:
-    return np.ascontiguousarray(column).reshape(shape) if shape else column.item()
 
 
 def _number(value: Any) -> Any:
@@ -50,8 +34,11 @@ class Solution:
 
     Its methods take the states in order or by name, and the time as ``t``. They give a number for numbers
     and an array for arrays, which broadcast together. Where the tolerance does not hold at the points that
-    you read, the problem is solved again for those; if that fails too, ``ToleranceError`` is raised. An
-    error of up to ``atol`` beyond the relative tolerance is accepted, which serves values near 0.
+    you read, the problem is solved again for those; if that fails too, ``ToleranceError`` is raised.
+
+    An error of up to ``atol`` is always accepted, which serves values near 0. By default it is 0 for a ruin
+    or exit probability, and otherwise the tolerance times a hundredth of the median size of the values that
+    were solved for.
 
     >>> import hjbkit
     >>> problem = hjbkit.classical(claim_rate=1, loading=0.25, claims=hjbkit.exponential(1))
@@ -65,7 +52,6 @@ class Solution:
     def __init__(self, problem: Problem, request: dict[str, Any]) -> None:
         self._problem = problem
         self._request = request
-        self._refined: dict[tuple[str, ...], _native.Answer] = {}
 
     @cached_property
     def _answer(self) -> _native.Answer:
@@ -115,38 +101,38 @@ class Solution:
         """Sentences on special cases, and on why a tolerance was not reached."""
         return list(self._summary["notes"])
 
-    def value(self, /, *states: ArrayLike, atol: float = 0.0, **named: ArrayLike) -> Any:
+    def value(self, /, *states: ArrayLike, atol: float | None = None, **named: ArrayLike) -> Any:
         """The optimal expected objective. For a ruin model it is the ruin probability."""
         points, shape = _points.stack(self._problem.states, states, named)
-        return _shaped(self._resolve(points, shape, atol)[0][:, 0], shape)
+        return shaped(self._reader.read(points, shape, atol)[0][:, 0], shape)
 
-    def error(self, /, *states: ArrayLike, atol: float = 0.0, **named: ArrayLike) -> Any:
+    def error(self, /, *states: ArrayLike, atol: float | None = None, **named: ArrayLike) -> Any:
         """An absolute estimate that covers the error of ``value`` with the same arguments."""
         points, shape = _points.stack(self._problem.states, states, named)
-        return _shaped(self._resolve(points, shape, atol)[0][:, 1], shape)
+        return shaped(self._reader.read(points, shape, atol)[0][:, 1], shape)
 
     def estimate(self, /, *states: ArrayLike, **named: ArrayLike) -> Estimate:
         """The value and its error as they stand, with no further solve. The error may be infinite."""
         points, shape = _points.stack(self._problem.states, states, named)
-        return Estimate(*(_shaped(column, shape) for column in self._answer.values(points).T))
+        return Estimate(*(shaped(column, shape) for column in self._answer.values(points).T))
 
-    def policy(self, /, *states: ArrayLike, atol: float = 0.0, **named: ArrayLike) -> dict[str, Any]:
+    def policy(self, /, *states: ArrayLike, atol: float | None = None, **named: ArrayLike) -> dict[str, Any]:
         """The optimal controls and impulse choices by name. Each is NaN where its action is not taken."""
         points, shape = _points.stack(self._problem.states, states, named)
-        controls = self._controls(self._resolve(points, shape, atol)[1]())
-        return {name: _shaped(column, shape) for name, column in controls.items()}
+        controls = self._controls(self._reader.read(points, shape, atol)[1]())
+        return {name: shaped(column, shape) for name, column in controls.items()}
 
-    def action(self, /, *states: ArrayLike, atol: float = 0.0, **named: ArrayLike) -> Any:
+    def action(self, /, *states: ArrayLike, atol: float | None = None, **named: ArrayLike) -> Any:
         """``continue``, ``stop``, or the name of the singular control or impulse to use."""
         points, shape = _points.stack(self._problem.states, states, named)
-        return _shaped(self._actions(self._resolve(points, shape, atol)[1]()), shape)
+        return shaped(self._actions(self._reader.read(points, shape, atol)[1]()), shape)
 
-    def to_frame(self, /, *states: ArrayLike, atol: float = 0.0, **named: ArrayLike) -> pd.DataFrame:
+    def to_frame(self, /, *states: ArrayLike, atol: float | None = None, **named: ArrayLike) -> pd.DataFrame:
         """A row of value, error, action and controls for each point given, or else each point solved for."""
         if not states and not named:
             return _display.frame(*self._table)
         points, shape = _points.stack(self._problem.states, states, named)
-        values, decide = self._resolve(points, shape, atol)
+        values, decide = self._reader.read(points, shape, atol)
         decisions = decide()
         results = {"value": values[:, 0], "error": values[:, 1], "action": self._actions(decisions)}
 
@@ -178,62 +164,8 @@ class Solution:
         self._problem._write(path, self._answer.html())
 
     @cached_property
-    def _accuracy(self) -> float:
-        """The tolerance or, if that was missed, the relative error that was reached."""
-        reached = [(float(point["error"]), abs(float(point["value"]))) for point in self._summary["points"]]
-        finite = [error / value for error, value in reached if error < value]
-        return max([self.tolerance, *finite]) * (1 + 1e-9)
-
-    def _resolve(
-        self, points: Floats, shape: tuple[int, ...], atol: float
-    ) -> tuple[Floats, Callable[[], Floats]]:
-        """Values and errors within the tolerance, and a function for the decisions that go with them."""
-
-        def is_poor(values: Floats) -> Any:
-            return ~(values[:, 1] <= self._accuracy * np.abs(values[:, 0]) + atol)
-
-        values = self._answer.values(points)
-        poor = np.flatnonzero(is_poor(values))
-        patches: list[tuple[_native.Answer, Any]] = []
-        further: tuple[str, ...] = ()
-        while poor.size and len(patches) < ROUNDS and (not patches or patches[-1][0].converged()):
-            further += tuple(_points.as_text(self._problem.states, _spread(points[poor], values[poor])))
-            answer = self._solved_at(further)
-            fresh = answer.values(points[poor])
-            is_better = ~(fresh[:, 1] > values[poor, 1])
-            values[poor[is_better]] = fresh[is_better]
-            patches.append((answer, poor[is_better]))
-            poor = poor[is_poor(values[poor])]
-        if poor.size:
-            (first,) = _points.as_text(self._problem.states, points[poor[:1]])
-            value, error = values[poor[0]]
-            raise ToleranceError(
-                f"the tolerance {self._accuracy:.1e} was not reached at {poor.size} of {len(points)} points; "
-                f"at {first} the value is {value:.6g} and its error {error:.1e}. Pass `atol` to accept an "
-                "absolute error, or take `result` from this exception",
-                Estimate(*(_shaped(column, shape) for column in values.T)),
-            )
-
-        def decide() -> Floats:
-            decisions = self._answer.decisions(points)
-            for answer, rows in patches:
-                decisions[rows] = answer.decisions(points[rows])
-            return decisions
-
-        return values, decide
-
-    def _solved_at(self, points: tuple[str, ...]) -> _native.Answer:
-        """The last few are kept, so that value, error and policy at the same points share their solves."""
-        answer = self._refined.get(points)
-        if answer is None:
-            request: dict[str, Any] = self._request | {
-                "at": list(points),
-                "target": None,
-                "tol": self._accuracy,
-            }
-            answer = self._problem._study.solve(_native.Request(**request))
-            self._refined = dict([*self._refined.items(), (points, answer)][-ROUNDS:])
-        return answer
+    def _reader(self) -> Reader:
+        return Reader(self._problem._study, self._request, self._answer, self._summary)
 
     def _actions(self, decisions: Floats) -> Any:
         return np.array([name for name, _ in self._problem._study.actions])[decisions[:, 0].astype(int)]
@@ -269,14 +201,5 @@ class Solution:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = _pickling.checked(state)
-        self._problem, self._request, self._refined = state["problem"], state["request"], {}
+        self._problem, self._request = state["problem"], state["request"]
         self._summary, self._table = state["summary"], state["table"]
-
-
-def _spread(points: Floats, values: Floats) -> Floats:
-    """A few of ``points`` that stand for all: the outermost, the least accurate, and some between."""
-    with np.errstate(all="ignore"):
-        worst = np.argmax(values[:, 1] / np.abs(values[:, 0]))
-    between = np.linspace(0, len(points) - 1, POINTS_PER_ROUND).astype(int)
-    chosen: Floats = points[np.unique([*points.argmin(axis=0), *points.argmax(axis=0), worst, *between])]
-    return chosen

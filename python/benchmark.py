@@ -16,7 +16,7 @@ import numpy as np
 import hjbkit
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-CASES = {"reinsurance": 500.0, "dividends": 1.0, "merton": 1.0, "american-put": 100.0}
+CASES = {"reinsurance": 500.0, "dividends": 1.0, "merton": 1.0, "american-put": 40.0}
 ROUNDS = 31
 
 

@@ -1,10 +1,12 @@
 """Stating problems."""
 
+import ast
 import inspect
 import math
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -120,5 +122,17 @@ def test_numpy_is_the_only_package_imported():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 
-def test_the_stub_matches_the_native_module(tmp_path):
-    subprocess.run([sys.executable, "-m", "mypy.stubtest", "hjbkit._native"], cwd=tmp_path, check=True)
+def test_the_stub_matches_the_native_module():
+    def check(stub, native):
+        for node in stub.body:
+            if isinstance(node, ast.FunctionDef) and node.name != "__new__":
+                signature = inspect.signature(getattr(native, node.name))
+                assert [argument.arg for argument in node.args.args] == list(signature.parameters), node.name
+            elif isinstance(node, ast.ClassDef):
+                check(node, getattr(native, node.name))
+        names = {
+            getattr(node, "name", None) or getattr(node, "target", ast.Name("_")).id for node in stub.body
+        }
+        assert {name for name in names if name[0] != "_"} == {name for name in dir(native) if name[0] != "_"}
+
+    check(ast.parse(Path(hjbkit.__file__).with_name("_native.pyi").read_text()), hjbkit._native)

@@ -138,7 +138,7 @@ fn course(values: &[f64], unbroken: bool) -> String {
     let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().fold(first, pick));
     // The samples stop short of the ends, so what is small beside the rest is not worth digits.
     let rough = |value: f64| if value.abs() < SAME * (most - least) { 0.0 } else { value };
-    let digits = if significant(least, 2) == significant(most, 2) { POLICY_DIGITS } else { 2 };
+    let digits = if most - least < 0.3 * most.abs() { POLICY_DIGITS } else { 2 };
     let about = |value: f64| significant(rough(value), digits);
     let settles =
         unbroken && values[values.len().saturating_sub(10)..].iter().all(|&value| same(value, last));

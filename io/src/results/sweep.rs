@@ -20,7 +20,7 @@ use crate::{Cell, DataRead, Error, ProblemFile, Result, Study};
 /// use hjbkit_io::{ProblemFile, Request, Vary};
 ///
 /// let file = ProblemFile::load("../examples/reinsurance.toml")?;
-/// let vary = [Vary::new("reinsurer_loading", [0.2, 0.3, -1.0])];
+/// let vary = [Vary::new("reinsurer_loading", [0.3, 0.4, -1.0])];
 /// let sweep = file.sweep(&vary, &Request::default().at("x=500"), |_done, _all| {})?;
 /// assert_eq!((sweep.table().rows.len(), sweep.failures()), (3, 1));
 /// # Ok::<(), hjbkit_io::Error>(())

@@ -2,7 +2,7 @@
 // Links to other sites are not followed.
 
 import { existsSync, readFileSync, readdirSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 
 const [built, readme] = process.argv.slice(2);
 const read = (path) => readFileSync(path, "utf8");
@@ -24,17 +24,21 @@ function check(page, link) {
   }
 }
 
-for (const name of readdirSync("book/src", { recursive: true })) {
-  // Generated tables are included in pages, and are none themselves.
-  if (!name.endsWith(".md") || name === "SUMMARY.md" || name.startsWith("generated")) continue;
+const sources = readdirSync("book/src", { recursive: true }).filter((name) => name.endsWith(".md"));
+const includes = (name) => [...read(join("book/src", name)).matchAll(/{{#include ([^:}]+)/g)];
+const included = new Set(sources.flatMap((name) => includes(name).map(([, path]) => join(dirname(name), path))));
+
+for (const name of sources) {
+  if (name === "SUMMARY.md" || included.has(name)) continue;
   const page = join(built, name.replace(/\.md$/, ".html"));
   if (!existsSync(page)) {
-    complain(join("book/src", name), "missing from SUMMARY.md");
+    complain(join("book/src", name), "neither in SUMMARY.md nor included in a page");
     continue;
   }
   const main = read(page).match(/<main>[^]*<\/main>/)[0];
-  for (const [, link] of main.matchAll(/<(?:a|img)\b[^>]*?\b(?:href|src)="([^"]*)"/g)) check(page, link);
+  const links = [...main.matchAll(/<(?:a|img)\b[^>]*?\b(?:href|src)="([^"]*)"/g)].map(([, link]) => link);
+  for (const link of new Set(links)) check(page, link);
   if (/<pre[^>]*><code[^>]*>\s*<\/code>/.test(main)) complain(page, "an include is empty; is its anchor gone?");
 }
 
-for (const [, link] of read(readme).matchAll(/\]\(([^)\s]+)\)/g)) check(relative(".", readme), link);
+for (const [, link] of read(readme).matchAll(/\]\(([^)\s]+)\)/g)) check(readme, link);

@@ -25,11 +25,12 @@ impl Progress {
 
     /// Shows that a share `fraction` of the work that `message` describes is done.
     pub fn show(&self, fraction: f64, message: impl FnOnce() -> String) {
-        if self.start.is_some_and(|start| start.elapsed() > QUIET) {
+        if let Some(elapsed) = self.start.map(|start| start.elapsed()).filter(|&elapsed| elapsed > QUIET) {
             let bar = self.bar.get_or_init(|| {
                 let style = ProgressStyle::with_template("{elapsed:>3} [{bar:24}] {wide_msg}")
                     .expect("the template is valid");
                 ProgressBar::new(STEPS)
+                    .with_elapsed(elapsed)
                     .with_style(style.progress_chars("=> "))
                     .with_finish(ProgressFinish::AndClear)
             });

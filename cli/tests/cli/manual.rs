@@ -10,7 +10,7 @@ use crate::{Desk, repository};
 /// The plots that the book shows: a command, one of its plots, and that plot's name in the book.
 const PLOTS: [(&str, &str, &str); 2] = [
     ("solve examples/reinsurance.toml", "value", "reinsurance-value"),
-    ("solve examples/reinsurance.toml", "policy-retention", "reinsurance-policy"),
+    ("solve examples/reinsurance.toml", "policy-retention-detail", "reinsurance-policy"),
 ];
 
 /// A folder with a copy of the examples, so that commands can write files.

@@ -39,6 +39,18 @@ fn text_gives_the_policy_in_words_and_the_baselines() {
 }
 
 #[test]
+fn a_bang_bang_policy_with_a_horizon_is_told_by_its_switch() {
+    // By symmetry, the push towards 3 turns at 3.
+    let problem = r#"
+        state = { x = [-inf, inf] }
+        control = { u = [-1, 1] }
+        dynamics = { dx = "u*dt + dW" }
+        minimize = { horizon = 1, terminal = "(x - 3)^2" }"#;
+    let text = Desk::with(problem).text("solve problem.toml --at 2 --at 4 --tol 1e-3");
+    assert_holds(&text, &["Policy at t = 0", "u = 1 below 3\n", "u = -1 above 3\n"]);
+}
+
+#[test]
 fn every_digit_is_right_at_a_loose_tolerance() {
     let text = Desk::with(CLASSICAL).text("solve problem.toml --at 10 --tol 1e-3 --method grid");
     let row: Vec<&str> =

@@ -184,18 +184,3 @@ impl Chart<'_> {
         Figure::new(&name, format!("{subject} by {}{place}{closer}.{marks}", self.main.label()), plot.draw())
     }
 }
-
-/// The value at each point of the answer, for a problem that has only integer states.
-pub(super) fn counted(answer: &Answer) -> Figure {
-    let (solution, label) = (answer.solution(), answer.study.value_label());
-    let line = Line::new(answer, answer.base(), 0);
-    let (low, high) = solution.problem().states()[0].range();
-    let states = distinct((0..=200).map(|step| (low + (high - low) * f64::from(step) / 200.0).round()));
-    let dots = Series::dots("", states.into_iter().map(|x| (x, known_value(solution, line.point(x)))));
-    let plot = Plot::new(line.label(), label).series(dots.with_errors(|x| error_at(solution, line.point(x))));
-    Figure::new(
-        "value",
-        format!("{} by {}{}.", capitalized(label), line.label(), line.whereabouts()),
-        plot.draw(),
-    )
-}

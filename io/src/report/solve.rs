@@ -13,7 +13,6 @@ impl Answer {
         blocks.extend(self.study.data_in_words(self.study.data_read()));
         blocks.extend(self.policy_in_words());
         let mut figures = match self.continuous()[..] {
-            [] => vec![curves::counted(self)],
             [state] => curves::figures(self, state),
             _ => Vec::new(),
         };

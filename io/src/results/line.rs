@@ -10,18 +10,43 @@ use super::Answer;
 const SCAN: usize = 400;
 /// A change in a control counts as a jump if it is this share of the control's whole span.
 const JUMP: f64 = 0.2;
+/// A relative error in the value that leaves the policy fit to show.
+const TRUSTED: f64 = 1e-4;
 
 /// The line through `base` along one continuous state.
 pub(crate) struct Line<'a> {
     pub answer: &'a Answer,
     pub base: Point,
     state: usize,
+    range: (f64, f64),
     switches: OnceCell<Vec<f64>>,
 }
 
 impl<'a> Line<'a> {
     pub fn new(answer: &'a Answer, base: &Point, state: usize) -> Self {
-        Self { answer, base: base.clone(), state, switches: OnceCell::new() }
+        let (low, high) = answer.range(state);
+        let mut line =
+            Self { answer, base: base.clone(), state, range: (low, high), switches: OnceCell::new() };
+        let asked = answer.points().map(|point| point.states()[state]);
+        let kept = asked.chain(answer.solution().switch_points().iter().copied());
+        let (first, last) = kept.fold((high, low), |(first, last), x| (first.min(x), last.max(x)));
+        line.range = (line.trusted_end(low, first), line.trusted_end(high, last));
+        line
+    }
+
+    /// `end`, moved towards `inner` while the value there is poor: so is the policy, which has no error to
+    /// show it.
+    fn trusted_end(&self, end: f64, inner: f64) -> f64 {
+        let solution = self.answer.solution();
+        let tolerance = solution.tolerance().max(TRUSTED);
+        let size = self.answer.rows.iter().map(|row| row.value.abs()).fold(f64::INFINITY, f64::min);
+        let size = if solution.problem().is_exit_probability() { 0.0 } else { size };
+        let is_good = |x: &f64| {
+            let read = solution.value_with_error(self.point(*x));
+            read.is_ok_and(|(value, error)| error <= tolerance * value.abs().max(size))
+        };
+        let towards = |step: u32| end + (inner - end) * f64::from(step) / 20.0;
+        (0..18).map(towards).find(is_good).unwrap_or_else(|| towards(18))
     }
 
     pub fn point(&self, x: f64) -> Point {
@@ -50,7 +75,7 @@ impl<'a> Line<'a> {
     }
 
     pub fn range(&self) -> (f64, f64) {
-        self.answer.range(self.state)
+        self.range
     }
 
     /// Where the policy changes: the solver's switch points or, if it gives none for this kind of problem,

@@ -1,6 +1,6 @@
 //! A policy in one continuous state, put into words.
 
-use hjbkit::Action;
+use hjbkit::{Action, Method};
 
 use super::{Line, distinct};
 use crate::significant;
@@ -59,7 +59,8 @@ impl Line<'_> {
 
     fn describe(&self, low: f64, high: f64) -> Phrase {
         // Samples crowd towards the lower end, where policies change most, and keep clear of the switches.
-        let share = |index: usize| 0.002 + 0.996 * (index as f64 / (SAMPLES - 1) as f64).powi(2);
+        let start = if self.answer.solution().method() == Method::March { 1e-6 } else { 0.002 };
+        let share = |index: usize| start + 0.996 * (index as f64 / (SAMPLES - 1) as f64).powi(2);
         let read = |x: f64| Some((x, self.decision(x)?));
         let samples: Vec<_> =
             (0..SAMPLES).filter_map(|index| read(low + (high - low) * share(index))).collect();
@@ -105,10 +106,14 @@ impl Line<'_> {
             let words = self.answer.study.cover_in_words(name, value);
             words.map_or_else(|| format!("{name} = {}", number(value)), str::to_owned)
         };
+        let noise = (5.0 * self.answer.solution().tolerance()).clamp(SAME, 0.02);
         let constant = |of: &dyn Fn(f64, f64) -> f64| {
             let inside = interior(samples);
             let middle = inside.get(inside.len() / 2).map(|&(x, u)| of(x, u))?;
-            inside.iter().all(|&(x, u)| same(of(x, u), middle)).then_some(middle)
+            let near = |value: f64| {
+                value == middle || (value - middle).abs() <= noise * value.abs().min(middle.abs())
+            };
+            inside.iter().all(|&(x, u)| near(of(x, u))).then_some(middle)
         };
         if let Some(value) = constant(&|_, u| u) {
             return short(named(value));

@@ -31,7 +31,11 @@ impl Answer {
 
     pub(crate) fn policy_in_words(&self) -> Vec<Block> {
         let [state] = self.continuous()[..] else { return Vec::new() };
-        let cut = |point: &Point| Line::new(self, point, state).point(0.0);
+        let cut = |point: &Point| {
+            let mut cut = point.clone();
+            cut.states_mut()[state] = self.base().states()[state];
+            cut
+        };
         let cuts = distinct(self.points().map(cut));
         let cuts = if cuts.len() > MOST_POLICIES { vec![self.base().clone()] } else { cuts };
         let section = |base: &Point| {

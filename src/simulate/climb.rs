@@ -11,6 +11,7 @@ use super::octaves::Octaves;
 use super::process::{Place, Process};
 use super::roulette::{Life, Roulette};
 use super::tilt::{self, Tilt};
+use crate::expr::Slots;
 use crate::{Edge, Result};
 
 /// There are 2^BITS cells to each doubling of the distance.
@@ -42,6 +43,8 @@ struct Cell {
     /// The same for its excess over the true hazard, which is the logarithm of the likelihood ratio.
     excess: f64,
     excess_integral: f64,
+    /// The inverse of the hazard.
+    spacing: f64,
     is_straight: bool,
 }
 
@@ -98,7 +101,7 @@ impl<'a> Climb<'a> {
             let hazard: f64 = hazards.iter().sum();
             cell.hazard =
                 hazard * climb.tilt_in(index).map_or(1.0, |(tilt, bin)| tilt.rate_factor(bin, &hazards));
-            cell.excess = cell.hazard - hazard;
+            (cell.excess, cell.spacing) = (cell.hazard - hazard, 1.0 / cell.hazard);
             cell.is_straight = is_straight([&left.controls, &middle.controls, &right.controls], STRAIGHT);
             let slope = |(&left, &right): (&f64, &f64)| {
                 (left, if left == right { 0.0 } else { (right - left) / width })
@@ -130,49 +133,93 @@ impl<'a> Climb<'a> {
             if cell.integral <= target && target < self.cells[index + 1].integral {
                 return index;
             }
-            index = self.mesh.cell(cell.start + (target - cell.integral) / cell.hazard).min(last);
+            index = self.mesh.cell(cell.start + (target - cell.integral) * cell.spacing).min(last);
         }
         self.cells.partition_point(|cell| cell.integral <= target) - 1
     }
 
-    /// Under a tilt, the payoff is in units of the guide at the start.
-    pub fn path(&self, process: &mut Process, roulette: Roulette, random: &mut Random) -> Result<Life> {
-        let problem = process.problem;
-        let (slot, low) = (problem.states[0].var.slot(), problem.states[0].low);
-        let (sources, controls, top) = (problem.jumps.len(), problem.controls.len(), self.cells.len() - 1);
-        let (mut life, mut slots) = (Life::new(roulette), process.start.slots);
-        let mut log_ratio = self.tilt.map_or(0.0, |tilt| tilt.exponent);
-        while life.survives(1.0, random) {
-            let from = self.mesh.cell(slots[slot] - low).min(top);
-            let (cell, along) = (&self.cells[from], slots[slot] - low - self.cells[from].start);
-            let target = cell.integral + cell.hazard * along.max(0.0) + random.sample::<f64, _>(Exp1);
-            if target >= self.cells[top].integral {
-                life.is_cut = self.tilt.is_none();
-                break;
+    /// Follows `count` paths. Under a tilt, their payoffs are in units of the guide at the start.
+    ///
+    /// Each stage is done for all paths before the next, so that the processor overlaps their table look-ups.
+    pub fn paths(
+        &self,
+        count: usize,
+        process: &mut Process,
+        roulette: Roulette,
+        random: &mut Random,
+    ) -> Result<Vec<Life>> {
+        let log_ratio = self.tilt.map_or(0.0, |tilt| tilt.exponent);
+        let climber =
+            Climber { life: Life::new(roulette), slots: process.start.slots, log_ratio, cell: 0, source: 0 };
+        let (mut climbers, mut alive) = (vec![climber; count], Vec::from_iter(0..count));
+        let (sources, mut fault) = (process.problem.jumps.len(), None);
+        while !alive.is_empty() && fault.is_none() {
+            alive.retain(|&index| self.rise(&mut climbers[index], process, random));
+            for &index in &alive {
+                let Climber { slots, log_ratio, cell, source, .. } = &mut climbers[index];
+                let drawn = process.draw(
+                    &self.rates[*cell * sources..][..sources],
+                    self.tilt_in(*cell),
+                    slots,
+                    random,
+                );
+                (*source, *log_ratio) = (drawn.0, *log_ratio - drawn.1);
             }
-            log_ratio -= cell.excess_integral + cell.excess * along;
-            let index = self.cell_of(target, from);
-            let (cell, along) =
-                (&self.cells[index], (target - self.cells[index].integral) / self.cells[index].hazard);
-            slots[slot] = low + cell.start + along;
-            if cell.is_straight {
-                for (control, (value, slope)) in
-                    problem.controls.iter().zip(&self.controls[index * controls..])
-                {
-                    slots[control.var.slot()] = value + slope * along;
-                }
-            } else {
-                process.policy.apply(&mut slots);
-            }
-            let rates = &self.rates[index * sources..][..sources];
-            let (source, log_factor) = process.draw(rates, self.tilt_in(index), &mut slots, random);
-            log_ratio += cell.excess_integral + cell.excess * along - log_factor;
-            if let Some(state) = process.jump(source, &mut slots)? {
-                life.pay(log_ratio.exp() * process.exit_payoff(state, &slots)?);
-                break;
-            }
+            alive.retain(|&index| {
+                climbers[index].jump(process).map_err(|error| fault = Some(error)).unwrap_or(false)
+            });
         }
-        Ok(life)
+        fault.map_or_else(|| Ok(climbers.iter().map(|climber| climber.life).collect()), Err)
+    }
+
+    /// Takes a path to its next jump and sets the controls there. False if it ends first.
+    #[inline]
+    fn rise(&self, climber: &mut Climber, process: &mut Process, random: &mut Random) -> bool {
+        let (problem, top) = (process.problem, self.cells.len() - 1);
+        let (slot, low) = (problem.states[0].var.slot(), problem.states[0].low);
+        let from = self.mesh.cell(climber.slots[slot] - low).min(top);
+        let (cell, along) = (&self.cells[from], climber.slots[slot] - low - self.cells[from].start);
+        let target = cell.integral + cell.hazard * along.max(0.0) + random.sample::<f64, _>(Exp1);
+        if target >= self.cells[top].integral {
+            climber.life.is_cut = self.tilt.is_none();
+            return false;
+        }
+        climber.log_ratio -= cell.excess_integral + cell.excess * along;
+        climber.cell = self.cell_of(target, from);
+        let cell = &self.cells[climber.cell];
+        let along = (target - cell.integral) * cell.spacing;
+        climber.log_ratio += cell.excess_integral + cell.excess * along;
+        climber.slots[slot] = low + cell.start + along;
+        if cell.is_straight {
+            let lines = &self.controls[climber.cell * problem.controls.len()..];
+            for (control, (value, slope)) in problem.controls.iter().zip(lines) {
+                climber.slots[control.var.slot()] = value + slope * along;
+            }
+        } else {
+            process.policy.apply(&mut climber.slots);
+        }
+        climber.life.survives(1.0, random)
+    }
+}
+
+/// A path under way.
+#[derive(Clone)]
+struct Climber {
+    life: Life,
+    slots: Slots,
+    log_ratio: f64,
+    /// Where its next jump comes, and from which source.
+    cell: usize,
+    source: usize,
+}
+
+impl Climber {
+    /// Whether the path outlives its jump.
+    #[inline]
+    fn jump(&mut self, process: &mut Process) -> Result<bool> {
+        let Some(state) = process.jump(self.source, &mut self.slots)? else { return Ok(true) };
+        self.life.pay(self.log_ratio.exp() * process.exit_payoff(state, &self.slots)?);
+        Ok(false)
     }
 }
 

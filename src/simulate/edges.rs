@@ -7,6 +7,7 @@ use rand_distr::{Exp1, InverseGaussian};
 
 use super::step::Move;
 use super::walk::Walker;
+use crate::expr::Slots;
 use crate::{Action, Edge, Result, Var};
 
 /// A bridge is taken to miss an edge that it reaches with a chance below exp(-UNLIKELY).
@@ -57,11 +58,28 @@ impl Walker<'_> {
                     Some(barrier) if self.push_back(motion, barrier, extreme)? => None,
                     // If the path starts in the region, its action has already led nowhere.
                     Some((_, beyond)) if self.here.action == Action::Continue => Some((beyond, None)),
-                    _ if !passes => None,
+                    _ if !passes => {
+                        if outward * (to - end) > 0.0
+                            && outward * self.there.drift[axis] < 0.0
+                            && !self.here.noise.is_empty()
+                        {
+                            (motion.to[axis], self.debt[axis]) = (end, to - end);
+                        }
+                        None
+                    }
                     _ if state.edges[side] == Edge::Exit => Some((end, Some(axis))),
                     _ => {
                         if state.edges[side] == Edge::Constrain {
-                            self.process.check_constraint(state, &self.there.slots)?;
+                            let (problem, index) = (self.process.problem, self.process.axes[axis].0);
+                            let reach = |slots: &Slots| {
+                                let variance: f64 = problem.noise[index]
+                                    .iter()
+                                    .map(|(_, it)| it.eval_at(slots).powi(2))
+                                    .sum();
+                                (outward * problem.drift[index].eval_at(slots) * motion.step).max(0.0)
+                                    + (variance * motion.step).sqrt()
+                            };
+                            self.process.check_constraint(state, &self.there.slots, reach)?;
                         }
                         motion.to[axis] = (motion.to[axis] - (extreme - end)).clamp(state.low, state.high);
                         None
@@ -118,7 +136,7 @@ impl Walker<'_> {
     fn policy_at(&mut self, x: f64) -> Action {
         let mut slots = self.here.slots;
         slots[self.process.axes[0].1.var.slot()] = x;
-        self.process.policy.action(&slots)
+        self.process.action(&slots)
     }
 
     /// The last point of continuation on the way to `extreme` and the first of action, if there is action there.

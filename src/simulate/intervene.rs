@@ -89,10 +89,10 @@ impl Walker<'_> {
         if !amount.is_normal() {
             return Ok(());
         }
-        if self.process.policy.action(&self.pushed(singular, amount).1) != action {
+        if self.process.action(&self.pushed(singular, amount).1) != action {
             while amount - before > SHARPNESS * short / self.pace.fineness {
                 let middle = before.midpoint(amount);
-                let goes_on = self.process.policy.action(&self.pushed(singular, middle).1) == action;
+                let goes_on = self.process.action(&self.pushed(singular, middle).1) == action;
                 *(if goes_on { &mut before } else { &mut amount }) = middle;
             }
         }

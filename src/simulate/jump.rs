@@ -82,7 +82,10 @@ impl<'a> Process<'a> {
             if (target - landed[index]).abs() > GRAZE * size.abs() + f64::EPSILON * target.abs() {
                 match state.edges[usize::from(target > state.high)] {
                     Edge::Exit => (landed[index], left) = (target, Some(state)),
-                    Edge::Constrain => self.check_constraint(state, slots)?,
+                    Edge::Constrain => {
+                        let size = &self.problem.jumps[source].sizes[index];
+                        self.check_constraint(state, slots, |slots| size.eval_at(slots).abs())?;
+                    }
                     Edge::Reflect => {}
                 }
             }

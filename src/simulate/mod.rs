@@ -1,5 +1,6 @@
 //! Monte Carlo of the controlled process, which shares no discretisation with the solvers.
 
+mod chart;
 mod climb;
 mod edges;
 mod intervene;

@@ -5,12 +5,14 @@
 
 use super::process::{Place, Process, Vector};
 use super::tilt::Tilt;
-use crate::{State, Var};
+use crate::{Solution, State, Var};
 
 /// The fineness of the coarsest run.
 pub(super) const COARSEST: f64 = 1.0 / 16.0;
 /// A change of the noise shortens steps by at most this factor.
 const NOISE_RESOLUTION: f64 = 8.0;
+/// A first guess at a step is halved at most so often.
+const MOST_HALVINGS: usize = 8;
 
 #[derive(Debug, Clone)]
 pub(super) struct Pace {
@@ -50,7 +52,16 @@ impl Pace {
             pace.scales[0] =
                 pace.scales[0].min((2.0 / tilt.slopes[0]).max(2.0 * distance / tilt.exponent.max(1.0)));
         }
-        pace.reaction = pace.probe(&mut process.clone()) / COARSEST;
+        let mut process = process.clone();
+        for axis in 0..process.axes.len() {
+            for _ in 0..MOST_HALVINGS / 2 {
+                if is_even(&mut process, axis, pace.scales[axis]) {
+                    break;
+                }
+                pace.scales[axis] *= 0.5;
+            }
+        }
+        pace.reaction = pace.probe(&mut process) / COARSEST;
         pace
     }
 
@@ -58,20 +69,28 @@ impl Pace {
     fn probe(&self, process: &mut Process) -> f64 {
         let (start, mut trial) = (process.start.clone(), process.start.clone());
         let mut step = self.limit(process, &start).min(1.0 / start.total_rate);
-        for _ in 0..if step.is_finite() { 8 } else { 0 } {
-            for (axis, (_, state)) in process.axes.iter().enumerate() {
-                let reach = start.drift[axis] * step + (start.variance[axis] * step).sqrt();
-                trial.slots[state.var.slot()] =
-                    kept_inside(state, self.origin[axis], self.origin[axis] + reach);
-            }
-            trial.slots[Var::TIME.slot()] = start.time() + step;
-            process.evaluate(&mut trial);
-            if !trial.is_sound() || self.change(process, &start, &trial, step) <= self.fineness {
+        for _ in 0..if step.is_finite() { MOST_HALVINGS } else { 0 } {
+            let is_short = [1.0, -1.0, 0.5].into_iter().all(|normal| {
+                for (axis, (_, state)) in process.axes.iter().enumerate() {
+                    let reach = start.drift[axis] * step + normal * (start.variance[axis] * step).sqrt();
+                    trial.slots[state.var.slot()] =
+                        kept_inside(state, self.origin[axis], self.origin[axis] + reach);
+                }
+                trial.slots[Var::TIME.slot()] = start.time() + step;
+                process.evaluate(&mut trial);
+                !trial.is_sound() || self.change(process, &start, &trial, step) <= self.fineness
+            });
+            if is_short {
                 break;
             }
             step *= 0.5;
         }
         step
+    }
+
+    /// The size of the first state's features.
+    pub fn scale(&self) -> f64 {
+        self.scales[0]
     }
 
     pub fn first(&self) -> f64 {
@@ -85,7 +104,12 @@ impl Pace {
 
     /// The distance over which a state's surroundings may change, which grows away from the edges.
     pub fn length(&self, axis: usize, state: &State, x: f64) -> f64 {
-        self.scales[axis] + clearance(state, x).min(self.scales[axis] + (x - self.origin[axis]).abs())
+        let away = if clearance(state, x).is_finite() {
+            clearance(state, x)
+        } else {
+            self.scales[axis] + (x - self.origin[axis]).abs()
+        };
+        self.scales[axis] + away
     }
 
     /// The longest step from `place`, whatever the coefficients do.
@@ -117,6 +141,26 @@ impl Pace {
     }
 }
 
+/// Whether the coefficients change only mildly within `scale` of each end that noise can pass. A step that ends
+/// a path there has no later one to learn from it.
+fn is_even(process: &mut Process, axis: usize, scale: f64) -> bool {
+    let (state, mut place) = (process.axes[axis].1, process.start.clone());
+    [(state.low, scale), (state.high, -scale)].into_iter().filter(|(end, _)| end.is_finite()).all(
+        |(end, inward)| {
+            let [(drift, variance), others @ ..] = [0.0, 0.25, 0.5, 1.0].map(|share| {
+                place.slots[state.var.slot()] = end + share * inward;
+                process.evaluate(&mut place);
+                (place.drift[axis], place.variance[axis])
+            });
+            let change = |(other_drift, other_variance): (f64, f64)| {
+                (other_variance / variance - 1.0).abs()
+                    + (other_drift - drift).abs() / (drift.abs() + variance / scale)
+            };
+            !variance.is_normal() || !others.into_iter().any(|other| change(other) > 0.5)
+        },
+    )
+}
+
 /// The distance to the nearer end of the range.
 fn clearance(state: &State, x: f64) -> f64 {
     (x - state.low).min(state.high - x)
@@ -128,21 +172,26 @@ pub(super) fn kept_inside(state: &State, from: f64, to: f64) -> f64 {
     if end == to || from == end { end } else { end + (from - end) * ((to - from) / (from - end)).exp() }
 }
 
-/// The size of a state's features, from the solution or else from the motion at the start.
+/// The size of a state's features, from the solution and the motion at the start.
 fn scale(process: &Process, axis: usize, span: f64) -> f64 {
     let ((index, state), start) = (process.axes[axis], &process.start);
     let x = start.slots[state.var.slot()];
-    let solved = process.solution.map(|solution| {
-        let (low, high) = solution.range(index);
-        let widest = (high - low) / 8.0;
-        // A step should not leap over a region where the policy acts.
-        let switches = if process.policy.has_interventions() { solution.switch_points() } else { &[] };
-        let ends: Vec<f64> = [state.low].into_iter().chain(switches.iter().copied()).collect();
-        ends.windows(2).map(|pair| pair[1] - pair[0]).fold(widest, f64::min).max(widest / 8.0)
-    });
+    let shown =
+        process.solution.map_or(0.0, |solution| (solution.range(index).1 - solution.range(index).0) / 8.0);
     let (speed, variance) = (start.drift[axis].abs(), start.variance[axis]);
     let time = span.min(1.0 / start.discount.abs()).min(4.0 / start.total_rate);
     let motion = 0.25 * ((variance * time).sqrt() + speed * time);
-    let guesses = [solved.unwrap_or(0.0), motion, 0.5 * clearance(state, x), variance / speed, 0.5 * x.abs()];
-    guesses.into_iter().find(|guess| guess.is_normal()).unwrap_or(1.0)
+    let guesses = [shown.max(motion), shown, 0.5 * clearance(state, x), variance / speed, 0.5 * x.abs()];
+    let widest = guesses.into_iter().find(|guess| guess.is_normal()).unwrap_or(1.0);
+    // A step should not leap over a region where the policy acts.
+    let switches = process
+        .solution
+        .filter(|_| process.policy.has_interventions())
+        .map_or(&[][..], Solution::switch_points);
+    let ends: Vec<f64> = [state.low].into_iter().chain(switches.iter().copied()).collect();
+    ends.windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .filter(|&gap| gap > 0.0)
+        .fold(widest, f64::min)
+        .max(widest / 8.0)
 }

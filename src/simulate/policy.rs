@@ -164,15 +164,30 @@ impl<'a> Policy<'a> {
                 return (index, None);
             }
         }
-        let Some(solution) = self.solution else { return (0, None) };
+        let decision = self.solved(slots);
+        let is_decided =
+            |option: &Choice| option.region.is_none() && Some(option.action) == decision.map(|it| it.action);
+        self.options.iter().position(is_decided).map_or((0, None), |index| (index, decision))
+    }
+
+    fn solved(&mut self, slots: &Slots) -> Option<Decision> {
+        let solution = self.solution?;
         self.point = std::mem::replace(&mut self.point, Point::new([])).at_time(slots[Var::TIME.slot()]);
         for (value, state) in self.point.states_mut().iter_mut().zip(&self.problem.states) {
             *value = slots[state.var.slot()];
         }
-        let decision = solution.decision(&self.point).ok();
-        let is_decided =
-            |option: &Choice| option.region.is_none() && Some(option.action) == decision.map(|it| it.action);
-        self.options.iter().position(is_decided).map_or((0, None), |index| (index, decision))
+        solution.decision(&self.point).ok()
+    }
+
+    /// `slots` with the solution's controls in place of the given ones, if it continues there.
+    pub fn solved_controls(&mut self, slots: &Slots) -> Option<Slots> {
+        let (decision, mut solved) = (self.solved(slots).filter(|it| it.action == Action::Continue)?, *slots);
+        self.problem
+            .controls
+            .iter()
+            .zip(&*decision.controls)
+            .for_each(|(control, &value)| solved[control.var.slot()] = value);
+        Some(solved)
     }
 
     pub fn action(&mut self, slots: &Slots) -> Action {

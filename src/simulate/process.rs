@@ -1,6 +1,9 @@
 //! The controlled process: its coefficients at any place, under the policy.
 
+use std::sync::Arc;
+
 use super::Simulation;
+use super::chart::Chart;
 use super::policy::{Breach, Policy};
 use crate::expr::{SLOTS, Slots, Tape};
 use crate::problem::{Definition, MAX_CONTINUOUS, short};
@@ -64,6 +67,28 @@ impl Place<'_> {
         self.slots[Var::TIME.slot()]
     }
 
+    /// Takes the coefficients in the order of [`Process::coefficients`].
+    #[inline]
+    fn fill(&mut self, axes: usize, coefficient: impl Fn(usize) -> f64) {
+        let mut index = 0;
+        let mut next = || {
+            index += 1;
+            coefficient(index - 1)
+        };
+        (self.running, self.discount) = (next(), next());
+        self.rates.fill_with(&mut next);
+        // An empty `sum` is -0, whose inverse would be a negative time.
+        self.total_rate = self.rates.iter().fold(0.0, |sum, rate| sum + rate);
+        self.drift[..axes].fill_with(&mut next);
+        self.variance = Vector::default();
+        for loadings in &mut self.noise {
+            for (loading, variance) in loadings.iter_mut().zip(&mut self.variance).take(axes) {
+                *loading = next();
+                *variance += *loading * *loading;
+            }
+        }
+    }
+
     /// Whether a path could continue from here.
     pub fn is_sound(&self) -> bool {
         let sum: f64 = self.drift.iter().chain(&self.variance).sum();
@@ -85,6 +110,7 @@ pub(super) struct Process<'a> {
     pub has_one_varying_noise: bool,
     /// Running payoff, discount, rates, drifts, and loadings by motion.
     coefficients: Program,
+    chart: Option<Arc<Chart>>,
     /// For each source of jumps, the increments of all states.
     pub sizes: Vec<Program>,
 }
@@ -132,6 +158,7 @@ impl<'a> Process<'a> {
             axes: continuous.into_iter().map(|index| (index, &problem.states[index])).collect(),
             start: start.clone(),
             coefficients: Program::new(outputs),
+            chart: None,
             sizes: problem.jumps.iter().map(|jump| Program::new(jump.sizes.iter().cloned())).collect(),
         };
         process.evaluate(&mut start);
@@ -143,25 +170,45 @@ impl<'a> Process<'a> {
         !self.start.noise.is_empty() || !self.start.rates.is_empty()
     }
 
+    /// The same process, with its coefficients tabulated if it has one state and no horizon.
+    pub fn charted(&self, length: f64) -> Self {
+        let ([state], None) = (&self.problem.states[..], self.problem.horizon) else { return self.clone() };
+        let (mut process, mut place, slot) = (self.clone(), self.start.clone(), state.var.slot());
+        let chart = Chart::new(state, self.start.slots[slot], length, |x| {
+            place.slots[slot] = x;
+            process.evaluate(&mut place);
+            let controls = self.problem.controls.iter().map(|control| place.slots[control.var.slot()]);
+            let outputs =
+                (0..3 + place.rates.len() + place.noise.len()).map(|index| process.coefficients.get(index));
+            let goes_on = place.action == Action::Continue && place.is_sound();
+            (place.action, if goes_on { controls.chain(outputs).collect() } else { Vec::new() })
+        });
+        Self { chart: Some(Arc::new(chart)), ..self.clone() }
+    }
+
+    /// What the policy does at the time and states in `slots`.
+    pub fn action(&mut self, slots: &Slots) -> Action {
+        let cell = self.chart.as_ref().and_then(|chart| chart.find(slots[self.axes[0].1.var.slot()]));
+        cell.and_then(|(cell, _)| cell.action).unwrap_or_else(|| self.policy.action(slots))
+    }
+
     /// Fills in `place` from the time and states in its slots.
     pub fn evaluate(&mut self, place: &mut Place<'a>) {
-        (place.action, place.breach) = self.policy.apply(&mut place.slots);
-        let (program, mut index) = (self.coefficients.run(&place.slots), 0);
-        let mut next = || {
-            index += 1;
-            program.get(index - 1)
-        };
-        (place.running, place.discount) = (next(), next());
-        place.rates.fill_with(&mut next);
-        // An empty `sum` is -0, whose inverse would be a negative time.
-        place.total_rate = place.rates.iter().fold(0.0, |sum, rate| sum + rate);
-        place.drift[..self.axes.len()].fill_with(&mut next);
-        place.variance = Vector::default();
-        for loadings in &mut place.noise {
-            for (loading, variance) in loadings.iter_mut().zip(&mut place.variance).take(self.axes.len()) {
-                *loading = next();
-                *variance += *loading * *loading;
+        let cell = self.chart.as_ref().and_then(|chart| chart.find(place.slots[self.axes[0].1.var.slot()]));
+        if let Some((cell, along)) = cell.filter(|(cell, _)| !cell.parabolas.is_empty()) {
+            let value = |index: usize| {
+                let [constant, slope, bend] = cell.parabolas[index];
+                constant + along * (slope + along * bend)
+            };
+            for (index, control) in self.problem.controls.iter().enumerate() {
+                place.slots[control.var.slot()] = value(index);
             }
+            (place.action, place.breach) = (Action::Continue, None);
+            place.fill(1, |index| value(self.problem.controls.len() + index));
+        } else {
+            (place.action, place.breach) = self.policy.apply(&mut place.slots);
+            let program = self.coefficients.run(&place.slots);
+            place.fill(self.axes.len(), |index| program.get(index));
         }
     }
 
@@ -212,10 +259,18 @@ impl<'a> Process<'a> {
         self.finite(payoff.eval_at(slots), slots, || "exit".into())
     }
 
-    /// An error if the user's policy is what pushes `state` past a constrained end. The solution's does so only
-    /// by interpolation.
-    pub fn check_constraint(&self, state: &State, slots: &Slots) -> Result<()> {
+    /// An error if it is the user's policy that takes `state` past a constrained end from `slots`, by making
+    /// `excess` larger than the solution does. The solution passes only by interpolation.
+    pub fn check_constraint(
+        &mut self,
+        state: &State,
+        slots: &Slots,
+        excess: impl Fn(&Slots) -> f64,
+    ) -> Result<()> {
         if !self.policy.is_given {
+            return Ok(());
+        }
+        if self.policy.solved_controls(slots).is_some_and(|solved| excess(slots) <= excess(&solved)) {
             return Ok(());
         }
         let (name, place) = (&state.name, self.problem.describe(slots));

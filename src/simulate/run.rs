@@ -12,7 +12,10 @@ use super::walk::Walker;
 use super::{Simulation, SimulationResult};
 use crate::{Error, Result};
 
-const DEFAULT_PATHS: usize = 100_000;
+/// Unless told, a simulation takes the first of these numbers of paths that needs at most so many steps.
+const DEFAULT_PATHS: [usize; 4] = [100_000, 50_000, 20_000, 10_000];
+const FEWEST_DEFAULT_PATHS: usize = 5000;
+const DEFAULT_STEPS: f64 = 2e7;
 /// Paths share random numbers in blocks, which are summed in order, so threads make no difference.
 const BLOCK: usize = 64;
 /// Each run's steps are this many times shorter than the last one's.
@@ -39,16 +42,20 @@ struct Runner<'a> {
 }
 
 pub(super) fn estimate(process: &Process, simulation: &Simulation) -> Result<SimulationResult> {
-    let asked = simulation.paths.unwrap_or(DEFAULT_PATHS);
+    let asked = simulation.paths.unwrap_or(DEFAULT_PATHS[0]);
     if asked < 2 {
         return Err(Error::invalid("paths", format!("a standard error needs at least 2, not {asked}")));
     }
-    let paths = if process.is_random() { asked } else { 1 };
+    let mut paths = if process.is_random() { asked } else { 1 };
     let tilt = Tilt::new(process);
     let tilt = tilt.as_ref();
     let (climb, pace) = (Climb::new(process, tilt), Pace::new(process, tilt));
+    let process = &if climb.is_none() { process.charted(pace.scale()) } else { process.clone() };
     let mut runner = Runner { process, simulation, tilt, climb, pace, roulette: Roulette::NEVER };
     runner.roulette = runner.choose_roulette(paths)?;
+    if simulation.paths.is_none() && paths > 1 {
+        paths = runner.affordable_paths()?;
+    }
     let (tally, step_bias) = runner.refine(paths)?;
     let unit = tilt.map_or(1.0, |tilt| (-tilt.exponent).exp());
     if !(tally.mean + tally.standard_error()).is_finite() {
@@ -74,7 +81,8 @@ impl Runner<'_> {
     /// The last run, and the bias of its time step.
     fn refine(&mut self, paths: usize) -> Result<(Tally, f64)> {
         let mut coarse = self.run(1, paths)?;
-        if self.climb.is_some() {
+        if self.climb.is_some() || coarse.paying == 0 && self.process.problem.constant_exit_payoff().is_some()
+        {
             return Ok((coarse, 0.0));
         }
         let mut run = 1;
@@ -106,7 +114,9 @@ impl Runner<'_> {
             self.simulation.report(done)?;
             let tally = |block: usize| {
                 let mut tally = Tally::default();
-                self.block(run, block, BLOCK.min(paths - block * BLOCK), done, |life| tally.add(life))?;
+                self.block(run, block, BLOCK.min(paths - block * BLOCK), done)?
+                    .iter()
+                    .for_each(|life| tally.add(life));
                 Ok(tally)
             };
             let tallies: Vec<Result<Tally>> =
@@ -118,24 +128,25 @@ impl Runner<'_> {
         Ok(total)
     }
 
-    fn block(
-        &self,
-        run: u64,
-        block: usize,
-        paths: usize,
-        done: f64,
-        mut take: impl FnMut(&Life),
-    ) -> Result<()> {
+    fn block(&self, run: u64, block: usize, paths: usize, done: f64) -> Result<Vec<Life>> {
         let report = || self.simulation.report(done);
         let mut walker = Walker::new(self.process, self.tilt, &self.pace, self.simulation.stream(run, block));
         report()?;
-        for _ in 0..paths {
-            take(&match &self.climb {
-                Some(climb) => climb.path(&mut walker.process, self.roulette, &mut walker.random)?,
-                None => walker.path(self.roulette, &report)?,
-            });
+        match &self.climb {
+            Some(climb) => climb.paths(paths, &mut walker.process, self.roulette, &mut walker.random),
+            None => (0..paths).map(|_| walker.path(self.roulette, &report)).collect(),
         }
-        Ok(())
+    }
+
+    /// As many of the default paths as take a few seconds, judged by the steps of some coarse ones.
+    fn affordable_paths(&self) -> Result<usize> {
+        let steps: u64 = self.block(0, 1, BLOCK, 0.0)?.iter().map(|life| life.steps).sum();
+        // A jump on the table is several times quicker than a step, and needs no finer run.
+        let cost = steps as f64 / BLOCK as f64 * if self.climb.is_some() { 0.25 } else { REFINEMENT };
+        Ok(DEFAULT_PATHS
+            .into_iter()
+            .find(|&paths| paths as f64 * cost <= DEFAULT_STEPS)
+            .unwrap_or(FEWEST_DEFAULT_PATHS))
     }
 
     /// When to start thinning paths out, from a few that are not thinned.
@@ -152,8 +163,7 @@ impl Runner<'_> {
         // Enough paths must reach the last doubling to show what is paid there.
         let doublings = (paths / 32).max(1).ilog2().clamp(6, MOST_DOUBLINGS as u32) as usize;
         self.roulette = Roulette::cut_at(PILOT_AGE);
-        let mut lives = Vec::new();
-        self.block(0, 0, PILOT_PATHS, 0.0, |life| lives.push(*life))?;
+        let lives = self.block(0, 0, PILOT_PATHS, 0.0)?;
         let running = lives.iter().filter(|life| life.is_cut && life.age >= PILOT_AGE).count();
         let mut ages: Vec<f64> =
             lives.iter().filter(|life| life.payoff != 0.0).map(|life| life.age).collect();
@@ -161,7 +171,8 @@ impl Runner<'_> {
         let first = if self.tilt.is_some() || 50 * running < PILOT_PATHS {
             4.0 * PILOT_AGE
         } else if ages.len() < 5 {
-            PILOT_AGE / 16.0
+            // Jumps may take long to add up to an exit, whereas steps grow with the state.
+            PILOT_AGE / if problem.jumps.is_empty() { 128.0 } else { 16.0 }
         } else {
             ages[ages.len() * 9 / 10].max(32.0)
         };

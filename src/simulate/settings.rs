@@ -35,7 +35,8 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// The number of paths: by default 100,000 for an estimate, and 8 for sample paths.
+    /// The number of paths: by default 100,000 for an estimate, or as few as 5,000 where paths are long, and 8
+    /// for sample paths.
     #[must_use]
     pub fn paths(mut self, paths: usize) -> Self {
         self.paths = Some(paths);

@@ -37,6 +37,7 @@ impl Walker<'_> {
             return self.rest();
         }
         let mut motion = self.propose(longest, pull);
+        self.debt = Vector::default();
         let (step, contact) = (motion.step, self.meet_boundaries(&mut motion)?);
         let elapsed = contact.map_or(step, |contact| contact.share * step);
         self.land(&motion, if elapsed == to_end { self.until } else { self.here.time() + elapsed });
@@ -87,7 +88,7 @@ impl Walker<'_> {
             self.there.slots[Var::TIME.slot()] = self.until.min(self.here.time() + step);
             for (axis, (_, state)) in self.process.axes.iter().enumerate() {
                 motion.from[axis] = self.here.slots[state.var.slot()];
-                motion.to[axis] += motion.from[axis] + self.here.drift[axis] * step;
+                motion.to[axis] += motion.from[axis] + self.debt[axis] + self.here.drift[axis] * step;
                 self.there.slots[state.var.slot()] = kept_inside(state, motion.from[axis], motion.to[axis]);
             }
             self.process.evaluate(&mut self.there);

@@ -71,6 +71,9 @@ impl Tilt {
         let bins = Octaves::new(0.5 * grain.max(1e-6 * start), BITS);
         let speed = problem.horizon.map(|horizon| start / (horizon - process.start.time()));
         let (frozen, thetas) = survey.exponents(bins, start, speed)?;
+        // Where nothing moves toward the edge, no tilt can bring a path there.
+        (thetas[bins.cell(start).min(thetas.len() - 1)] < STEEPEST / bins.width(bins.cell(start)))
+            .then_some(())?;
         let slopes = if speed.is_some() { thetas.clone() } else { slopes_of_integral(bins, &thetas)? };
         let mut guide = Guide::new(bins, slopes);
         let full = guide.fall(start);

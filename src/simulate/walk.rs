@@ -5,7 +5,7 @@ use rand_distr::Exp1;
 
 use super::Random;
 use super::pace::{COARSEST, Pace};
-use super::process::{Place, Process};
+use super::process::{Place, Process, Vector};
 use super::roulette::{Life, Roulette};
 use super::sample::SamplePath;
 use super::tilt::Tilt;
@@ -47,6 +47,9 @@ pub(super) struct Walker<'a> {
     pub stride: f64,
     /// The last boundary found below and above the state, as the points on either side of it.
     pub barriers: [Option<(f64, f64)>; 2],
+    /// By how much steps have overshot an end that the drift leaves, and the next ones must make up for. To forgive
+    /// that would push the state inward by the order of the step's square root.
+    pub debt: Vector,
     /// The time at which paths end.
     pub until: f64,
     pub trace: Option<SamplePath>,
@@ -67,6 +70,7 @@ impl<'a> Walker<'a> {
             hazard: 0.0,
             stride: 0.0,
             barriers: [None; 2],
+            debt: Vector::default(),
             until: process.problem.horizon.unwrap_or(f64::INFINITY),
             trace: None,
         }
@@ -76,7 +80,7 @@ impl<'a> Walker<'a> {
     pub fn path(&mut self, roulette: Roulette, report: &dyn Fn() -> Result<()>) -> Result<Life> {
         self.here.clone_from(&self.process.start);
         (self.life, self.weight, self.stride) = (Life::new(roulette), 1.0, self.pace.first());
-        self.log_ratio = self.tilt.map_or(0.0, |tilt| tilt.exponent);
+        (self.log_ratio, self.debt) = (self.tilt.map_or(0.0, |tilt| tilt.exponent), Vector::default());
         self.hazard = self.random.sample(Exp1);
         let is_endless = self.until == f64::INFINITY && self.tilt.is_none() && self.trace.is_none();
         let mut toss_at = if is_endless && self.process.is_random() { FIRST_TOSS } else { 0.0 };

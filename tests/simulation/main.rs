@@ -3,6 +3,7 @@
 mod closed_forms;
 mod rare;
 mod settings;
+mod solvers;
 
 use hjbkit::{ControlSet, Distribution, Problem, ProblemBuilder, Simulation, SimulationResult, Var};
 

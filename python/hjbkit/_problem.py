@@ -171,7 +171,7 @@ class Problem:
 
         Args:
             at: The point to start from.
-            paths: The number of paths, 100,000 by default.
+            paths: The number of paths: by default 100,000, or fewer where paths are long.
             seed: The same seed gives the same result, on any number of cores.
             policy: Numbers, or formulas in time and the states, that replace parts of the optimal policy.
                 For a singular control, an impulse or ``stop``, the formula is the condition for acting.

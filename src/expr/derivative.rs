@@ -51,6 +51,6 @@ mod tests {
         let limited = y.min(cap).powf(2.0).mean_over(y, &Distribution::exponential(1.0).unwrap());
         let slope = limited.derivative(cap).unwrap().eval(&[(cap, 100.0)]);
         assert!((slope / (200.0 * (-100.0_f64).exp()) - 1.0).abs() < 1e-12, "{slope}");
-        assert!(y.gt(cap).derivative(cap).is_none());
+        assert!(y.greater_than(cap).derivative(cap).is_none());
     }
 }

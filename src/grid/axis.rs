@@ -90,7 +90,7 @@ impl Axis {
     }
 
     /// Cubic or linear interpolation at `x`, or at the nearest end.
-    #[inline]
+    #[inline(always)]
     pub fn interpolate(&self, x: f64, cubic: bool) -> Weights {
         let cell = self.locate(x);
         let (below, above) = (x - self.nodes[cell], self.nodes[cell + 1] - x);
@@ -106,7 +106,8 @@ impl Axis {
             return Weights { first: cell, count: 2, weights: [1.0 - share, share, 0.0, 0.0] };
         }
         let first = cell.saturating_sub(1).min(self.len() - 4);
-        let [a, b, c, d] = [0, 1, 2, 3].map(|index| x - self.nodes[first + index]);
+        let four = &self.nodes[first..first + 4];
+        let (a, b, c, d) = (x - four[0], x - four[1], x - four[2], x - four[3]);
         let (scale, ab, cd) = (&self.cubics[first], a * b, c * d);
         Weights {
             first,

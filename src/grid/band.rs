@@ -19,7 +19,7 @@ impl Band {
                 let rates = row.axes[0];
                 let mut entries = [-rates[0], -rates[1], row.diagonal * (1.0 + LEAK), -rates[2], -rates[3]];
                 if with_far {
-                    block.far_entries(index, usize::MAX, |node, rate| {
+                    block.far_entries(index, |node, rate| {
                         if let Some(entry) = entries.get_mut((node + 2).wrapping_sub(block.start + index)) {
                             *entry -= rate;
                         }

@@ -64,12 +64,22 @@ impl<const D: usize> Improver<'_, D> {
             return;
         }
         let mut choice = self.plan.policy.choice(local, 0, count);
+        if pass.mesh.is_idle(&self.hamiltonian.site.index)
+            && self.hamiltonian.price(&choice.controls).is_finite()
+        {
+            return;
+        }
         let searched = !generator.search.is_empty() || !model.known.is_empty();
         let density = if searched && !model.finite_sets { self.density() } else { 0 };
         let hamiltonian = &mut self.hamiltonian;
         for (index, (now, typical)) in choice.controls.iter().zip(&pass.scales.controls).enumerate() {
             hamiltonian.reach[index] = (GROWTH * now.abs().max(*typical)).min(1e100);
         }
+        // An opponent would seek the penalty for crossing a cut, so there they stay as near to 0 as they can.
+        let on_cut =
+            on_rim && hamiltonian.site.rims.iter().flatten().any(|rim| rim.1 == super::axis::Rim::Cut);
+        hamiltonian.passive_opponent =
+            on_cut && generator.ranges.controls.iter().any(|control| control.opponent);
         if on_rim && hamiltonian.price(&choice.controls).is_finite() {
             // The values may not yet reflect what the controls pay.
             let values = &hamiltonian.evaluator.values;
@@ -111,6 +121,22 @@ impl<const D: usize> Improver<'_, D> {
         }
         if hamiltonian.priced.is_none_or(|priced| *priced != *choice.controls) {
             hamiltonian.price(&choice.controls);
+        }
+        if hamiltonian.crossing > 0.0 {
+            // The penalty leaves a trace of each control that a constraint forces to 0.
+            let mut snapped = choice;
+            for (value, typical) in snapped.controls.iter_mut().zip(&pass.scales.controls) {
+                *value = if value.abs() < 1e-6 * typical { 0.0 } else { *value };
+            }
+            generator.ranges.admit(&hamiltonian.evaluator.slots, &mut snapped);
+            if snapped != choice
+                && hamiltonian.price(&snapped.controls).is_finite()
+                && hamiltonian.crossing == 0.0
+            {
+                choice = snapped;
+            } else {
+                hamiltonian.price(&choice.controls);
+            }
         }
         generator.ranges.mark_ends(
             &hamiltonian.evaluator.slots,

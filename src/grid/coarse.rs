@@ -44,7 +44,7 @@ impl Coarse {
                 };
                 add(block.start + index, -row.diagonal * (1.0 + LEAK));
                 block.near_entries(mesh, index, &mut add);
-                block.far_entries(index, usize::MAX, &mut add);
+                block.far_entries(index, &mut add);
                 let (below, share, weight) = hats[block.start + index];
                 matrix.column_mut(below).axpy(weight * (1.0 - share), &image, 1.0);
                 matrix.column_mut(below + 1).axpy(weight * share, &image, 1.0);

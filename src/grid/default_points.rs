@@ -60,10 +60,31 @@ fn centre(model: &Model) -> Point {
     point
 }
 
+/// A range that holds the places where the action changes, unless a kink of a payoff already shows where to look.
+fn round_the_borders(pilot: &Pilot) -> Option<(f64, f64)> {
+    let (field, line) = (&pilot.field, &pilot.layout.axes[0]);
+    let (nodes, start) = (&field.mesh.axes[0].nodes, field.mesh.regime_start(pilot.points[0].states()));
+    let action = |index: usize| field.present().policy.moves[start + index].action();
+    let mut cells =
+        (1..nodes.len() - 3).filter(|&cell| action(cell) != action(cell + 1) && line.anchors.is_empty());
+    let first = cells.next()?;
+    let (first, last) = (nodes[first], nodes[cells.next_back().unwrap_or(first) + 1]);
+    let low =
+        if line.range.0.is_finite() { line.range.0 } else { first.min(line.shown.0.max(2.0 * first - last)) };
+    Some((low, (last + 0.4 * (last - low)).min(line.range.1)))
+}
+
 /// Round numbers across the part of the range where the value and the policy vary.
 pub(super) fn default_points(solver: &mut Solver) -> Result<Vec<Point>> {
     let model = solver.model;
-    let centre = [centre(model)];
+    let mut centre = [centre(model)];
+    let mut banded = None;
+    for _ in 0..if model.axes.len() == 1 && model.can_intervene() { 2 } else { 0 } {
+        let pilot = Pilot::new(solver, &centre)?;
+        let Some((low, high)) = round_the_borders(&pilot) else { break };
+        centre[0].states_mut()[model.axes[0]] = 0.5 * (low + high);
+        banded = Some((low, high));
+    }
     let pilot = Pilot::new(solver, &centre)?;
     let mut points = Vec::new();
     let count = if model.axes.len() == 1 && model.integers.is_empty() { 10 } else { 4 };
@@ -76,6 +97,7 @@ pub(super) fn default_points(solver: &mut Solver) -> Result<Vec<Point>> {
         } else {
             line.shown
         };
+        let (low, high) = banded.unwrap_or((low, high));
         let mut values = even_points(low, high, count);
         let on_the_mesh = pilot.field.mesh.axes[axis].ends();
         values.retain(|&x| {

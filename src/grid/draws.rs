@@ -14,13 +14,15 @@ struct Panel {
 }
 
 impl Panel {
-    fn new(law: &Distribution, low: f64, high: f64) -> Self {
+    /// The third moment of a part of a panel is not worth its cost, so that has no `skew`.
+    fn new(law: &Distribution, low: f64, high: f64, skew: bool) -> Self {
         let mass = law.partial_moment(0, low, high);
         let mut panel = Self { low, high, draws: [(0.0, 0.0); 2], mean: 0.0, deviation: 0.0 };
         if mass <= 0.0 {
             return panel;
         }
-        let [first, second, third] = [1, 2, 3].map(|k| law.partial_moment(k, low, high) / mass);
+        let moment = |k: u32| law.partial_moment(k, low, high) / mass;
+        let (first, second) = (moment(1), moment(2));
         let median = || law.tail_quantile(law.tail(high.min(f64::MAX)) + 0.5 * mass);
         let mean = if first.is_finite() { first.clamp(low.next_up(), high) } else { median() };
         let variance = second - mean * mean;
@@ -29,6 +31,7 @@ impl Panel {
             panel.deviation = f64::INFINITY;
         } else if variance > 1e-11 * mean * mean {
             let deviation = variance.sqrt();
+            let third = if skew { moment(3) } else { f64::NAN };
             let skew = (third - mean * (3.0 * variance + mean * mean)) / (variance * deviation);
             // The third moment of a narrow panel is lost to rounding, and matters little.
             let half = if skew.is_finite() && deviation > 1e-4 * mean.abs() { 0.5 * skew } else { 0.0 };
@@ -62,7 +65,7 @@ impl Draws {
         if !atoms.is_empty() && atoms.len() <= 2 * count && law.continuous_tail(least.next_down()) == 0.0 {
             return Self { law: law.clone(), panels: Vec::new() };
         }
-        let whole = Panel::new(law, f64::NEG_INFINITY, f64::INFINITY);
+        let whole = Panel::new(law, f64::NEG_INFINITY, f64::INFINITY, false);
         let median = law.quantile(0.5);
         let spread = Some(law.quantile(0.75) - law.quantile(0.25))
             .filter(|&spread| spread > 0.0)
@@ -76,14 +79,20 @@ impl Draws {
         while panels.len() < count {
             let worst = (0..panels.len()).max_by(|&a, &b| panels[a].1.total_cmp(&panels[b].1)).unwrap_or(0);
             let (Panel { low, high, mean, .. }, 1e-300..) = panels[worst] else { break };
-            let halves = [Panel::new(law, low, mean), Panel::new(law, mean, high)];
+            let halves = [Panel::new(law, low, mean, false), Panel::new(law, mean, high, false)];
             let progress = halves.iter().all(|half| half.mass() > 0.0);
             panels.splice(
                 worst..=worst,
                 halves.map(|half| (half, if progress { urgency(&half) } else { 0.0 })),
             );
         }
-        Self { law: law.clone(), panels: panels.into_iter().map(|(panel, _)| panel).collect() }
+        Self {
+            law: law.clone(),
+            panels: panels
+                .into_iter()
+                .map(|(panel, _)| Panel::new(law, panel.low, panel.high, true))
+                .collect(),
+        }
     }
 
     /// Calls `each` with rising values in (`low`, `high`] and their probabilities.
@@ -104,7 +113,7 @@ impl Draws {
             let draws = if whole {
                 panel.draws
             } else {
-                Panel::new(&self.law, panel.low.max(low), panel.high.min(high)).draws
+                Panel::new(&self.law, panel.low.max(low), panel.high.min(high), false).draws
             };
             draws.into_iter().filter(|draw| draw.1 > 0.0).for_each(|(y, p)| each(y, p));
         }

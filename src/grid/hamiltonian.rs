@@ -48,6 +48,7 @@ pub(super) struct Hamiltonian<'a, const D: usize> {
     pub evaluations: usize,
     /// The highest rate of a jump under any controls tried.
     pub fastest: f64,
+    pub passive_opponent: bool,
     /// For each jump, one bit for each control that its landing depends on.
     steering: Vec<u32>,
 }
@@ -77,6 +78,7 @@ impl<'a, const D: usize> Hamiltonian<'a, D> {
             fault: None,
             evaluations: 0,
             fastest: 0.0,
+            passive_opponent: false,
             steering: generator.jumps.iter().map(|jump| steering(jump.variables)).collect(),
         }
     }
@@ -155,6 +157,13 @@ impl<'a, const D: usize> Hamiltonian<'a, D> {
 impl<const D: usize> Objective for Hamiltonian<'_, D> {
     fn cost(&mut self, controls: &mut Controls) -> f64 {
         let terms = &self.model.generator.terms;
+        let ranges = &self.model.generator.ranges;
+        for index in
+            (0..ranges.len()).filter(|&index| self.passive_opponent && ranges.controls[index].opponent)
+        {
+            let (low, high) = ranges.ends(index, 0, &self.evaluator.slots, controls);
+            controls[index] = 0.0_f64.max(low).min(high);
+        }
         if terms.quadratic_controls.is_empty() {
             return self.price(controls);
         }

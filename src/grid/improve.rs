@@ -92,6 +92,7 @@ pub(super) struct Plan {
     pub borders: Policy,
     /// The size of the terms of the Hamiltonian at each node.
     pub sizes: Vec<f64>,
+    pub table: super::tabulated::Table,
 }
 
 pub(super) struct Improver<'a, const D: usize> {
@@ -104,7 +105,7 @@ pub(super) struct Improver<'a, const D: usize> {
     pub local: usize,
     /// The registers of the model's tape of interventions.
     pub registers: Vec<f64>,
-    block: &'a mut Block<D>,
+    pub block: &'a mut Block<D>,
 }
 
 /// A move, and the change of the value at the node that it calls for if the neighbours stay.
@@ -140,12 +141,18 @@ pub(super) fn improve<const D: usize>(
         registers,
         block,
     };
+    let (quick, start) = (model.tabulated.as_deref().zip(pass.step).filter(|_| D == 1), improver.block.start);
     for local in 0..count {
         improver.local = local;
-        if local > 0 {
-            improver.hamiltonian.site.advance();
+        if let Some((choices, (rate, target))) = quick.filter(|_| improver.plan.table.is_regular(local)) {
+            improver.quick_node(choices, rate, target);
+            continue;
         }
+        improver.hamiltonian.site.advance_to(start + local);
         improver.node()?;
+        if let Some((choices, _)) = quick.filter(|_| !improver.plan.table.knows(local)) {
+            improver.tabulate(choices);
+        }
     }
     let searched =
         improver.hamiltonian.evaluations + improver.leaps.iter().map(|leap| leap.evaluations).sum::<usize>();
@@ -220,7 +227,7 @@ impl<const D: usize> Improver<'_, D> {
     fn visit(&mut self) {
         let (pass, hamiltonian, local) = (self.pass, &mut self.hamiltonian, self.local);
         let (site, slots) = (&hamiltonian.site, &mut hamiltonian.evaluator.slots);
-        if local == 0 || site.index[0] == 0 {
+        if local == 0 || site.index[0] == 0 || pass.model.tabulated.is_some() {
             pass.mesh.place(pass.model, site.node, slots);
         }
         slots[pass.model.slots[0]] = pass.mesh.axes[0].nodes[site.index[0]];

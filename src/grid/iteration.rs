@@ -76,7 +76,12 @@ impl<'a, const D: usize> Iteration<'a, D> {
             let jumps = model.generator.jumps.iter().map(table).collect();
             let mut policy = Policy::new(count, model.width);
             (0..count).for_each(|local| seed(&mut policy, local, start + local));
-            let plan = Plan { policy, borders: Policy::new(2, model.width), sizes: vec![0.0; count] };
+            let plan = Plan {
+                policy,
+                borders: Policy::new(2, model.width),
+                sizes: vec![0.0; count],
+                ..Plan::default()
+            };
             (Block { start, rows: vec![Row::fixed(0.0); count], jumps, ..Default::default() }, plan)
         };
         let (blocks, plans) = if spans.len() > 1 {
@@ -253,12 +258,16 @@ impl<'a, const D: usize> Iteration<'a, D> {
 
     /// Every node scans its control sets at first. Later a few take turns, and their neighbours learn from them.
     fn scans(&self, job: &Job, count: usize) -> (usize, usize) {
-        let period = if self.model.generator.search.is_nested() { 61 } else { 17 };
+        let nested = self.model.generator.search.is_nested();
+        let period = if nested { 61 } else { 17 };
         match job.step {
-            _ if job.cold && count < 2 && self.mesh.len() < 2000 => (1, 0),
+            _ if job.cold && count == usize::from(nested) && self.mesh.len() < 2000 => (1, 0),
             Some(_) if count == 0 || job.cold => (period, 7 * self.iterations),
             Some(_) => (usize::MAX, 1),
-            None if D == 1 => ((self.mesh.len() / 24).max(3) | 1, 7 * count),
+            None if D == 1 => (
+                if nested { (self.mesh.len() / 6).max(23) } else { (self.mesh.len() / 24).max(3) } | 1,
+                7 * count,
+            ),
             None => (period, 7 * count),
         }
     }

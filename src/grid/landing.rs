@@ -109,7 +109,14 @@ impl<'a, const D: usize> Lander<'a, D> {
                 let piece = pieces.iter().find(|piece| piece.high >= high).unwrap_or(&pieces[0]);
                 *line = (piece.intercept, piece.slope);
             }
-            let sizes = |y: f64| lines.map(|(intercept, slope)| intercept + slope * y);
+            let sizes = |y: f64| {
+                let mut sizes = [0.0; MAX_STATES];
+                sizes
+                    .iter_mut()
+                    .zip(&lines[..self.pieces.len()])
+                    .for_each(|(size, line)| *size = line.0 + line.1 * y);
+                sizes
+            };
             let inside = match (from.is_finite(), high.is_finite()) {
                 (true, true) => 0.5 * (from + high),
                 (true, false) => from + 1.0 + from.abs(),
@@ -119,6 +126,16 @@ impl<'a, const D: usize> Lander<'a, D> {
             let level = lines.iter().all(|line| line.1 == 0.0);
             if level || constant_exit && self.leaves(slots, &sizes(inside)) {
                 self.arrive(slots, &sizes(inside), mass, lost, each);
+            } else if self.pieces.len() == 1
+                && self.crossed(0, slots, sizes(inside)[0]).is_none()
+                && sizes(inside)[0].is_finite()
+            {
+                let (start, slope) = (slots[self.model.slots[0]] + lines[0].0, lines[0].1);
+                draws.each(from, high, |y, weight| {
+                    let found = self.mesh.axes[0].interpolate(start + slope * y, self.cubic);
+                    (0..found.count)
+                        .for_each(|index| each(found.first + index, weight * found.weights[index]));
+                });
             } else {
                 draws.each(from, high, |y, weight| self.arrive(slots, &sizes(y), weight, lost, each));
             }

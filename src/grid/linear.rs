@@ -166,10 +166,18 @@ fn iterate<const D: usize>(
     [&mut *units, &mut *rhs, &mut *unscaled]
         .into_iter()
         .for_each(|vector| vector.resize(correction.len(), 0.0));
+    let largest_change = || {
+        blocks
+            .iter()
+            .flat_map(|block| &block.rows)
+            .fold(0.0, |most, row| (row.residual / row.diagonal).abs().max(most))
+    };
+    // Values that are all still 0 say nothing of their size.
+    let floor = if task.floor > 1e-270 { task.floor } else { task.floor + 1e-3 * largest_change() };
     each_block(blocks, units, |block, units| {
         for (index, (unit, row)) in units.iter_mut().zip(&block.rows).enumerate() {
             let value = task.values[block.start + index].abs() + (row.residual / row.diagonal).abs();
-            *unit = row.diagonal.abs() * (value + task.floor);
+            *unit = row.diagonal.abs() * (value + floor);
         }
     });
     let units = &*units;
@@ -222,7 +230,11 @@ fn monotone_matrix<const D: usize>(mesh: &Mesh, blocks: &[Block<D>]) -> Matrix {
                 }
             };
             block.near_entries(mesh, index, &mut add);
-            block.far_entries(index, SPARSE_ROW, &mut add);
+            // The rates to the four corners cancel, and half of them would be a worse match than none.
+            let corners = block.links.row(index).map(|link| link.1).sum::<f64>().abs()
+                <= 1e-9 * block.links.row(index).next().map_or(0.0, |link| link.1.abs());
+            block.links.row(index).filter(|_| !corners).for_each(|(node, rate)| add(node, rate));
+            block.jump_entries(index, SPARSE_ROW, &mut add);
             let outflow = -part.values[first..].iter().sum::<f64>();
             part.values[first] = (diagonal * scale).max(outflow) * (1.0 + 250.0 * LEAK) + f64::MIN_POSITIVE;
         }

@@ -21,6 +21,7 @@ pub(super) struct Mesh {
     counters: Vec<(usize, f64, usize)>,
     /// The index among the states of each axis.
     states: Vec<usize>,
+    affine: Vec<usize>,
 }
 
 impl Mesh {
@@ -44,6 +45,7 @@ impl Mesh {
             axes,
             counters,
             states: model.axes.clone(),
+            affine: (0..layout.axes.len()).filter(|&axis| layout.axes[axis].affine).collect(),
         }
     }
 
@@ -54,6 +56,12 @@ impl Mesh {
     /// The position of a node along an axis.
     pub fn index(&self, node: usize, axis: usize) -> usize {
         node / self.strides[axis] % self.axes[axis].len()
+    }
+
+    /// Whether a node lies so far out on an affine axis that its controls do not matter.
+    #[inline]
+    pub fn is_idle(&self, index: &[usize]) -> bool {
+        self.affine.iter().any(|&axis| index[axis] != self.axes[axis].len() / 2)
     }
 
     pub fn in_core(&self, node: usize) -> bool {

@@ -38,6 +38,7 @@ mod stretch;
 mod surface;
 mod switches;
 mod system;
+mod tabulated;
 mod terminal;
 
 use std::sync::Arc;
@@ -57,8 +58,8 @@ use crate::{Method, Problem, Result, Settings, Status};
 const DEFAULT_TOLERANCES: [[f64; 2]; 3] = [[1e-6, 1e-4], [1e-3, 1e-3], [1e-2, 1e-2]];
 /// The most work on one mesh for one state and for more, in evaluations of the Hamiltonian.
 const BUDGETS: [f64; 2] = [3e8, 2e9];
-/// A default tolerance is loosened rather than spend more than this share of the budget.
-const DEFAULT_SHARE: f64 = 0.06;
+/// A default tolerance is loosened rather than spend more than this on one mesh.
+const DEFAULT_BUDGET: f64 = 2.5e7;
 const LOOSEST_DEFAULT: f64 = 1e-2;
 
 pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
@@ -91,7 +92,7 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
     pilot.grade_singular_ends()?;
     pilot.settle_cuts()?;
     let factors = if settings.mesh.is_none() { pilot.balance()? } else { Vec::new() };
-    let Pilot { layout, checks, .. } = pilot;
+    let Pilot { layout, checks, field, .. } = pilot;
 
     let mut surface = GridSurface {
         model: model.clone(),
@@ -106,9 +107,10 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
         points: &points,
         surface: &mut surface,
         levels: Vec::new(),
+        coarsest: Some(field),
     };
     let budget =
-        BUDGETS[usize::from(dimension > 1)] * if settings.tolerance.is_some() { 1.0 } else { DEFAULT_SHARE };
+        if settings.tolerance.is_some() { BUDGETS[usize::from(dimension > 1)] } else { DEFAULT_BUDGET };
     let mut shortfall = match settings.mesh {
         Some((nodes, time_steps)) => refinement.run_given(nodes, time_steps)?,
         None => refinement.run(&factors, budget)?,

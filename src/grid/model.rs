@@ -3,7 +3,7 @@
 use crate::expr::{Slots, Tape};
 use crate::generator::{DISCOUNT, Generator, RUNNING, Terms};
 use crate::problem::{Definition, MAX_STATES, State, bits};
-use crate::search::{Ranges, Search};
+use crate::search::{Choice, Ranges, Search};
 use crate::{Expr, Problem, Var};
 
 /// An impulse, compiled. The tape gives its cost, then the new value of each state.
@@ -39,6 +39,8 @@ pub(super) struct Model {
     pub steered: Vec<bool>,
     /// Whether every control is chosen from finitely many values.
     pub finite_sets: bool,
+    /// Every choice, where the rows can be tabulated.
+    pub tabulated: Option<Vec<Choice>>,
 }
 
 impl Model {
@@ -75,8 +77,9 @@ impl Model {
         let moves = |axis: usize| {
             terms.variables[Terms::drift(axis)] | terms.variables[Terms::spread(axes.len(), axis, axis)]
         };
-        Self {
+        let mut model = Self {
             problem: problem.clone(),
+            tabulated: None,
             integers: (0..definition.states.len()).filter(|index| !axes.contains(index)).collect(),
             slots: axes.iter().map(|&state| definition.states[state].var.slot()).collect(),
             interventions: Tape::new(&outputs, 0),
@@ -97,7 +100,9 @@ impl Model {
             finite_sets: controls.iter().all(|control| control.set.finite),
             axes,
             generator,
-        }
+        };
+        model.tabulated = super::tabulated::choices(&model);
+        model
     }
 
     pub fn definition(&self) -> &Definition {

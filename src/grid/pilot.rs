@@ -160,7 +160,8 @@ impl<'a, 'm> Pilot<'a, 'm> {
         let directions =
             self.layout.axes.len() + usize::from(self.solver.model.definition().horizon.is_some());
         let mut factors = vec![1; self.layout.axes.len() + 1];
-        if directions == 1 {
+        // With three states the trial solves would cost more than they save.
+        if directions == 1 || self.layout.axes.len() == 3 {
             return Ok(factors);
         }
         let fields: Vec<Field> =

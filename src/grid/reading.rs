@@ -54,7 +54,7 @@ impl Field {
             (choice, [0.0; crate::problem::MAX_CONTROLS], true, true);
         for (slice, share) in self.slices[times].iter().zip(shares).filter(|_| ranges.len() > 0) {
             self.each_node(states, &spans, |node, weight| {
-                if (share * weight).abs() < 1e-12 {
+                if (share * weight).abs() < 1e-7 {
                     return;
                 }
                 let other = slice.policy.choice(node, offset, ranges.len());

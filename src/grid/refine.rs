@@ -24,6 +24,8 @@ pub(super) struct Refinement<'a, 'm> {
     pub points: &'a [Point],
     pub surface: &'a mut GridSurface,
     pub levels: Vec<Level>,
+    /// The pilot's last solution, until the first mesh has used it.
+    pub coarsest: Option<super::field::Field>,
 }
 
 /// The parts to a base cell on the next mesh. Successive meshes share few nodes: on nested ones a free boundary
@@ -39,7 +41,14 @@ impl Refinement<'_, '_> {
         if fields.len() == super::extrapolate::MESHES {
             fields.remove(0);
         }
-        let field = self.solver.solve(self.layout, resolution, fields.last().map(|last| &last.1))?;
+        let field = match self.coarsest.take() {
+            Some(known) if resolution.iter().all(|&parts| parts == COARSEST) => known,
+            known => self.solver.solve(
+                self.layout,
+                resolution,
+                fields.last().map(|last| &last.1).or(known.as_ref()),
+            )?,
+        };
         let value = model.definition().sign() * field.cost(model, &self.points[0]);
         let (nodes, time_steps, iterations, evaluations) =
             (field.mesh.len(), field.time_steps, field.iterations, field.evaluations);
@@ -121,7 +130,9 @@ impl Refinement<'_, '_> {
             let work = finest.work as f64
                 * growth.clamp(1.0, 8.0).max((next as f64 / parts as f64).powi(directions));
             let full = self.exceeds_memory(&resolution(parts), &resolution(next));
-            if error <= tolerance && (full || work > 3e6 || self.is_fine_enough(count)) {
+            if error <= tolerance
+                && (full || work > if dimension == 1 { 3e6 } else { 1e6 } || self.is_fine_enough(count))
+            {
                 return Ok(None);
             }
             // Even fourth order from here on would not be enough.

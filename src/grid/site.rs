@@ -27,6 +27,7 @@ pub(super) struct Site<'a, const D: usize> {
     pub value: f64,
     /// The value at each of the [`STEPS`] less that at the node; 0 beyond the mesh.
     pub rises: [[f64; 4]; D],
+    kinks: std::cell::Cell<u32>,
 }
 
 impl<'a, const D: usize> Site<'a, D> {
@@ -43,15 +44,19 @@ impl<'a, const D: usize> Site<'a, D> {
             rims: [None; D],
             value: 0.0,
             rises: [[0.0; 4]; D],
+            kinks: 0.into(),
         };
         site.look_round();
         site
     }
 
-    /// Moves to the next node, which must exist.
+    /// Moves on to a node, most quickly to the next.
     #[inline]
-    pub fn advance(&mut self) {
-        self.node += 1;
+    pub fn advance_to(&mut self, node: usize) {
+        if std::mem::replace(&mut self.node, node) + 1 != node {
+            self.index = std::array::from_fn(|axis| self.mesh.index(node, axis));
+            return self.look_round();
+        }
         for axis in 0..D {
             self.index[axis] += 1;
             if self.index[axis] < self.mesh.axes[axis].len() {
@@ -65,6 +70,7 @@ impl<'a, const D: usize> Site<'a, D> {
     #[inline]
     fn look_round(&mut self) {
         self.value = self.values[self.node];
+        self.kinks.set(0);
         for axis in 0..D {
             let (line, index) = (&self.mesh.axes[axis], self.index[axis]);
             let stride = if axis == 0 { 1 } else { self.mesh.strides[axis] as isize };
@@ -74,10 +80,10 @@ impl<'a, const D: usize> Site<'a, D> {
                 _ if index + 1 == line.len() => Some((1, line.rims[1])),
                 _ => None,
             };
-            self.rises[axis] = STEPS.map(|step| match index.wrapping_add_signed(step) < line.len() {
-                true => self.rise(step * stride),
-                false => 0.0,
-            });
+            for (place, step) in STEPS.into_iter().enumerate() {
+                let inside = index.wrapping_add_signed(step) < line.len();
+                self.rises[axis][place] = if inside { self.rise(step * stride) } else { 0.0 };
+            }
         }
     }
 
@@ -87,8 +93,18 @@ impl<'a, const D: usize> Site<'a, D> {
         self.values[self.node.wrapping_add_signed(offset)] - self.value
     }
 
-    /// Whether the value has a kink along `axis`, `step` nodes from here. The rims count as kinks.
+    /// Whether the value has a kink along `axis`, at this node or a `step` of one from it. The rims count as kinks.
+    #[inline]
     pub fn is_kinked(&self, axis: usize, step: isize) -> bool {
+        // Two bits for each of three steps along each axis: known, and kinked.
+        let shift = 2 * (3 * axis + (step + 1) as usize);
+        if self.kinks.get() >> shift & 1 == 0 {
+            self.kinks.set(self.kinks.get() | (1 | u32::from(self.find_kink(axis, step)) << 1) << shift);
+        }
+        self.kinks.get() >> shift & 2 != 0
+    }
+
+    fn find_kink(&self, axis: usize, step: isize) -> bool {
         let (line, stride) = (&self.mesh.axes[axis], self.mesh.strides[axis]);
         let Some(values) = self.reference else { return true };
         let slopes = |step: isize| {
@@ -111,10 +127,10 @@ impl<'a, const D: usize> Site<'a, D> {
             return false;
         }
         let bend = turn * cell.inverse_span;
-        let beside = [step - 2, step + 2]
-            .map(|step| slopes(step).map(|(below, above, cell)| (above - below).abs() * cell.inverse_span));
-        let [first, second] =
-            [beside[0].or(beside[1]), beside[1].or(beside[0])].map(|bend| bend.unwrap_or(0.0));
+        let beside =
+            |step: isize| slopes(step).map(|(below, above, cell)| (above - below).abs() * cell.inverse_span);
+        let (before, after) = (beside(step - 2), beside(step + 2));
+        let (first, second) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
         // A spike, or growth too fast for the mesh. Beside a mere inflection only one side is small.
         bend > SPIKE * first.max(second)
             || bend > SPIKE * first.min(second) && first.max(second) > SPIKE * bend

@@ -9,6 +9,10 @@ use super::site::{FAR, NEAR, Site};
 
 /// The longest offset of a correlated diffusion where the value is smooth.
 const SMOOTH_REACH: usize = 2;
+/// Beyond this squared correlation, offsets along the noise are more accurate than the four corners.
+const STRONG: f64 = 0.85;
+/// The most of a variance that the negative rates of Selling's stencil may make up.
+const MOST_DROPPED: f64 = 0.3;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stencil<const D: usize> {
@@ -39,19 +43,20 @@ impl<const D: usize> Stencil<D> {
     pub fn fill(&mut self, site: &Site<D>, mut drift: [f64; D], spread: &[f64]) {
         (self.oblique_count, self.crossing, self.overrun, self.upwinded) = (0, 0.0, 0.0, 0);
         let mut along: [f64; D] = std::array::from_fn(|axis| spread[axis]);
+        let mut damping = along;
         if D > 1 && spread[D..D * (D + 1) / 2].iter().any(|&covariance| covariance != 0.0) {
-            self.correlate(site, spread, &mut drift, &mut along);
+            damping = self.correlate(site, spread, &mut drift, &mut along);
         }
         for axis in 0..D {
-            self.fill_axis(site, axis, drift[axis], along[axis]);
+            self.fill_axis(site, axis, drift[axis], along[axis], damping[axis]);
         }
     }
 
-    #[inline]
-    fn fill_axis(&mut self, site: &Site<D>, axis: usize, drift: f64, spread: f64) {
+    #[inline(always)]
+    fn fill_axis(&mut self, site: &Site<D>, axis: usize, drift: f64, spread: f64, damping: f64) {
         let (cell, side, speed) = (site.cells[axis], usize::from(drift > 0.0), drift.abs());
         let mut rates = [0.0; 4];
-        let mut central = speed.min(2.0 * spread.max(0.0) * cell.inverse[side]);
+        let mut central = speed.min(2.0 * damping.max(0.0) * cell.inverse[side]);
         match site.rims[axis] {
             None => {
                 let (ahead, behind) = (
@@ -84,37 +89,84 @@ impl<const D: usize> Stencil<D> {
         self.axes[axis] = rates;
     }
 
-    /// Moves the correlated part of the diffusion to oblique offsets, and leaves the rest in `along`.
-    fn correlate(&mut self, site: &Site<D>, spread: &[f64], drift: &mut [f64; D], along: &mut [f64; D]) {
-        let mesh = site.mesh;
-        let inverse: [f64; D] = std::array::from_fn(|axis| 2.0 * site.cells[axis].inverse_span);
-        let mut matrix: Matrix = [[0.0; 3]; 3];
+    /// Adds the correlated part of the diffusion, and leaves the rest in `along`. Returns the diffusion along each
+    /// axis that a central drift may use.
+    fn correlate(
+        &mut self,
+        site: &Site<D>,
+        spread: &[f64],
+        drift: &mut [f64; D],
+        along: &mut [f64; D],
+    ) -> [f64; D] {
+        // The covariance in units of cells, and the share of each variance that other axes have too.
+        let (mut matrix, mut shared): (Matrix, _) = ([[0.0; 3]; 3], [0.0; D]);
+        let mut kinked = false;
         for first in (0..D).filter(|&axis| site.rims[axis].is_none()) {
-            matrix[first][first] = spread[first] * inverse[first] * inverse[first];
-            along[first] = 0.0;
+            let scale = 4.0 * site.cells[first].inverse_span;
+            matrix[first][first] = spread[first] * scale * site.cells[first].inverse_span;
+            kinked |= site.is_kinked(first, 0);
             for second in (0..first).filter(|&axis| site.rims[axis].is_none()) {
-                matrix[first][second] = spread[D + first + second - 1] * inverse[first] * inverse[second];
+                let covariance = spread[D + first + second - 1];
+                matrix[first][second] = covariance * scale * site.cells[second].inverse_span;
                 matrix[second][first] = matrix[first][second];
+                let squared = if covariance == 0.0 {
+                    0.0
+                } else {
+                    covariance / spread[first] * covariance / spread[second]
+                };
+                (shared[first], shared[second]) = (shared[first] + squared, shared[second] + squared);
             }
         }
-        let within = |most: usize| {
-            std::array::from_fn(|axis| match mesh.axes.get(axis) {
-                Some(line) => most.min(site.index[axis]).min(line.len() - 1 - site.index[axis]) as i32,
-                None => 0,
-            })
-        };
-        let mut terms = decompose(&matrix, within(SMOOTH_REACH));
-        let kinked = || (0..D).any(|axis| site.rims[axis].is_none() && site.is_kinked(axis, 0));
-        if terms.iter().any(|term| term.1 < 0.0) && kinked() {
-            // The reach grows with the mesh, so that what is dropped vanishes in the limit.
-            terms = decompose(&matrix, within(SMOOTH_REACH.max((3 * mesh.parts).isqrt())));
-            terms.iter_mut().for_each(|term| term.1 = term.1.max(0.0));
+        let strong = shared.iter().any(|&shared| shared > STRONG);
+        if (kinked || strong) && self.decompose(site, &matrix, kinked, drift, along) {
+            return *along;
         }
-        for (offset, rate) in terms.into_iter().filter(|term| term.1 != 0.0) {
+        let strides = &site.mesh.strides;
+        for first in 0..D {
+            for second in (0..first).filter(|&second| matrix[first][second] != 0.0) {
+                let (a, b, rate) =
+                    (strides[first] as isize, strides[second] as isize, 0.5 * matrix[first][second]);
+                self.oblique[self.oblique_count..][..2].copy_from_slice(&[(a + b, rate), (a - b, -rate)]);
+                self.oblique_count += 2;
+            }
+        }
+        let mut damping = *along;
+        damping
+            .iter_mut()
+            .zip(shared)
+            .for_each(|(damping, shared)| *damping *= ((1.0 - shared) / (1.0 - STRONG)).clamp(0.0, 1.0));
+        damping
+    }
+
+    /// Selling's stencil, unless the offsets that it needs are far out of reach. At a kink no rate is negative.
+    fn decompose(
+        &mut self,
+        site: &Site<D>,
+        matrix: &Matrix,
+        kinked: bool,
+        drift: &mut [f64; D],
+        along: &mut [f64; D],
+    ) -> bool {
+        let mesh = site.mesh;
+        // The reach grows with the mesh, so that what a kink drops vanishes in the limit.
+        let (most, mut reach) =
+            (if kinked { SMOOTH_REACH.max((3 * mesh.parts).isqrt()) } else { SMOOTH_REACH }, [0; 3]);
+        (0..D).for_each(|axis| {
+            reach[axis] = most.min(site.index[axis]).min(mesh.axes[axis].len() - 1 - site.index[axis]) as i32
+        });
+        let terms = decompose(matrix, reach);
+        let negative = |axis: usize| {
+            terms.iter().map(|(offset, rate)| -rate.min(0.0) * f64::from(offset[axis].pow(2))).sum::<f64>()
+        };
+        if (0..D).any(|axis| negative(axis) > MOST_DROPPED * matrix[axis][axis]) {
+            return false;
+        }
+        (0..D).filter(|&axis| site.rims[axis].is_none()).for_each(|axis| along[axis] = 0.0);
+        for (offset, rate) in terms.into_iter().filter(|term| term.1 > 0.0 || term.1 < 0.0 && !kinked) {
             if let Some(axis) =
-                (0..D).find(|&axis| offset[axis].abs() == offset.iter().map(|step| step.abs()).sum())
+                (0..D).find(|&axis| offset[axis].abs() == offset[0].abs() + offset[1].abs() + offset[2].abs())
             {
-                along[axis] += rate / (inverse[axis] * inverse[axis]);
+                along[axis] += rate * (0.5 / site.cells[axis].inverse_span).powi(2);
                 continue;
             }
             let mut nodes = 0;
@@ -129,6 +181,7 @@ impl<const D: usize> Stencil<D> {
             self.oblique[self.oblique_count] = (nodes, rate);
             self.oblique_count += 1;
         }
+        true
     }
 
     /// The generator applied to the values.

@@ -40,7 +40,10 @@ impl GridSurface {
 
     /// Whether the policy has switches, which cost the error its regular expansion.
     fn is_rough(&self) -> bool {
-        self.model.can_intervene() || self.model.width > 0 && self.model.finite_sets
+        let (model, problem) = (&self.model, self.model.definition());
+        // In time a switch of the controls moves across the cells, and its irregular error averages out.
+        let switching = problem.controls.iter().any(|control| control.set.finite || control.opponent);
+        model.can_intervene() || switching && problem.horizon.is_none()
     }
 
     fn finish(&self, point: &Point, action: Action, mut choice: Choice) -> Decision {
@@ -68,7 +71,11 @@ impl Surface for GridSurface {
             .zip(&self.fields)
             .for_each(|(rung, (spacing, field))| *rung = (*spacing, field.cost(model, point)));
         let (cost, error) = combine(&rungs[..self.fields.len()], self.is_rough());
-        let size = if cost == 0.0 && error == 0.0 { 0.0 } else { cost.abs() + self.floor };
+        let size = if cost == 0.0 && error == 0.0 && finest.unsettled == 0.0 {
+            0.0
+        } else {
+            cost.abs() + self.floor + f64::MIN_POSITIVE
+        };
         let iterations = if size > 0.0 {
             size * (ITERATION_SHARE * self.tolerance + 3.0 * finest.unsettled + 2e-14)
         } else {

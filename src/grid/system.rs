@@ -115,10 +115,14 @@ pub(super) struct Block<const D: usize> {
 }
 
 impl<const D: usize> Block<D> {
-    /// Calls `each` with the nodes and rates of a row that are off the axes. Jumps to more than `most` nodes are
-    /// left out.
-    pub fn far_entries(&self, row: usize, most: usize, mut each: impl FnMut(usize, f64)) {
+    /// Calls `each` with the nodes and rates of a row that are off the axes.
+    pub fn far_entries(&self, row: usize, mut each: impl FnMut(usize, f64)) {
         self.links.row(row).for_each(|(node, rate)| each(node, rate));
+        self.jump_entries(row, usize::MAX, each);
+    }
+
+    /// Calls `each` with the nodes and rates of those jumps in a row that lead to at most `most` nodes.
+    pub fn jump_entries(&self, row: usize, most: usize, mut each: impl FnMut(usize, f64)) {
         for table in
             self.jumps.iter().filter(|table| table.rates[row] != 0.0 && table.links.row(row).len() <= most)
         {

@@ -1,10 +1,10 @@
 //! Product integration of the slope g against the tail of a jump size Z = intercept + slope × Y.
 
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 use super::atoms::Atoms;
 use super::panel::{History, Node, Panel, Polynomial, SIZE, horner};
-use super::tail_table::{TailTable, add_powers, horner_each, total};
+use super::tail_table::{TailTable, add_powers, horner_each, lanes, total};
 use crate::Distribution;
 
 /// The downward size `intercept + slope × Y`, with a positive slope.
@@ -51,6 +51,33 @@ pub(super) struct Kernel {
     pub work: usize,
 }
 
+/// One call of [`Kernel::integrate`], compiled for each set of vector instructions.
+struct Integral<'a> {
+    kernel: &'a mut Kernel,
+    sums: &'a mut Sums,
+    history: &'a History,
+    node: Node,
+    to: f64,
+}
+
+impl WithSimd for Integral<'_> {
+    type Output = (f64, Polynomial);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        let Self { kernel, sums, history, node, to } = self;
+        let moments = match sums.behind {
+            Some(moments) if to >= node.offset => moments,
+            _ => kernel.moments(sums.ray, to.min(node.offset), 2.0 / node.width),
+        };
+        if to < node.offset {
+            return (0.0, moments);
+        }
+        sums.behind = Some(moments);
+        (kernel.over_history(sums, history, node.offset, to), moments)
+    }
+}
+
 impl Kernel {
     pub fn new(law: &Distribution) -> Self {
         Self {
@@ -84,20 +111,7 @@ impl Kernel {
             (sums.ray, sums.complete, sums.behind) = (ray, false, None);
         }
         let vectors = self.vectors;
-        let result = vectors.dispatch(
-            #[inline(always)]
-            || {
-                let moments = match sums.behind.filter(|_| to >= node.offset) {
-                    Some(moments) => moments,
-                    None => self.moments(ray, to.min(node.offset), 2.0 / node.width),
-                };
-                if to < node.offset {
-                    return (0.0, moments);
-                }
-                sums.behind = Some(moments);
-                (self.over_history(&mut sums, history, node.offset, to), moments)
-            },
-        );
+        let result = vectors.dispatch(Integral { kernel: self, sums: &mut sums, history, node, to });
         self.sums[node.index][0] = sums;
         result
     }
@@ -116,7 +130,7 @@ impl Kernel {
                     from,
                     length,
                     #[inline(always)]
-                    |steps, weights| add_powers(&mut moments, steps.map(|step| step * rate), weights),
+                    |steps, weights| add_powers(&mut moments, lanes(|lane| steps[lane] * rate), weights),
                 );
             }
         }
@@ -127,8 +141,8 @@ impl Kernel {
                 range,
                 #[inline(always)]
                 |places, weights| {
-                    let weights = std::array::from_fn(|index| weights[index] * (places[index] - from));
-                    add_powers(&mut powers, places.map(|place| (place - from) * rate), weights);
+                    let weights = lanes(|index| weights[index] * (places[index] - from));
+                    add_powers(&mut powers, lanes(|lane| (places[lane] - from) * rate), weights);
                 },
             );
             let mut rest = beyond * length;
@@ -137,7 +151,7 @@ impl Kernel {
                 rest *= length * rate;
             }
         }
-        moments.map(|moment| moment * ray.slope)
+        lanes(|power| moments[power] * ray.slope)
     }
 
     #[inline(always)]
@@ -184,8 +198,8 @@ impl Kernel {
                 length,
                 #[inline(always)]
                 |steps, weights| {
-                    let slopes = horner_each(&panel.slope, steps.map(|step| 1.0 - step * rate));
-                    sum = std::array::from_fn(|index| sum[index] + weights[index] * slopes[index]);
+                    let slopes = horner_each(&panel.slope, lanes(|lane| 1.0 - steps[lane] * rate));
+                    sum = lanes(|index| sum[index] + weights[index] * slopes[index]);
                     tail += total(weights);
                 },
             );
@@ -202,8 +216,8 @@ impl Kernel {
                     range,
                     #[inline(always)]
                     |places, weights| {
-                        let means = horner_each(mean, places.map(|place| (place - from) * rate));
-                        sum = std::array::from_fn(|i| sum[i] + weights[i] * (places[i] - from) * means[i]);
+                        let means = horner_each(mean, lanes(|lane| (places[lane] - from) * rate));
+                        sum = lanes(|i| sum[i] + weights[i] * (places[i] - from) * means[i]);
                     },
                 );
             } else {

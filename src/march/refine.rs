@@ -76,7 +76,23 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
         let length = track.chance(0.0) / -track.derivatives(0.0).0;
         let condition = if survey.has_jumps { 2.0 + (length / survey.scale).min(1e9) } else { 2.0 };
         let rounding = noise.fold(1e-14, f64::max) * condition;
-        let floor = 0.5 * order.tolerance + 0.7 * grain;
+        // A kink can fall alike in both marches, and its error is then missing from their gap.
+        let has_atoms = setting.definition().randoms.iter().any(|random| !random.law.atoms().0.is_empty());
+        let kinked = !(track.switches.is_empty() && survey.kinks.is_empty())
+            || setting
+                .definition()
+                .randoms
+                .iter()
+                .any(|random| random.law.kinks().iter().any(|&kink| kink != 0.0));
+        let floor = order.tolerance
+            * if has_atoms {
+                1.5
+            } else if kinked {
+                0.5
+            } else {
+                0.03
+            }
+            + 0.7 * grain;
         let switches = lasting_switches(&track, &coarser, |x| setting.choice(&track, x, survey.scale));
         let marched = Marched::new(track, &coarser, floor, rounding);
         let relative = |&x: &f64| {

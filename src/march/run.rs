@@ -70,7 +70,7 @@ pub(super) fn march(equation: &mut Equation, order: Order) -> Result<Track, Fail
     equation.history = History::new(1.0);
     equation.new_panel();
     let (evaluations, work) = (equation.evaluations, equation.work());
-    let density = 1 + order.level % 2 + order.level / 3;
+    let density = 1 + order.level.div_ceil(2);
     let mut stepper = Stepper {
         equation,
         tolerance: order.tolerance,
@@ -164,7 +164,11 @@ impl Run<'_, '_> {
             };
             let mut error = self.stepper.error(&step, scale);
             let mut switch: Option<Switch> = None;
-            if error < 1e-2
+            // Only a switch that the nodes have already made can be the cause of a large error.
+            let drifted = step.choices[1..].iter().any(|choice| choice.places != self.seed.places);
+            let idle = drifted && self.stepper.gains_nothing(&step, &self.seed);
+            if !idle
+                && error <= if drifted { 1e-2 } else { self.stepper.tolerance }
                 && !self.seed.controls.is_empty()
                 && self.switches.len() < MAX_SWITCHES
                 && adopted < 3
@@ -239,6 +243,12 @@ impl Run<'_, '_> {
 
     fn accept(&mut self, step: Step, switch: Option<Switch>) {
         let Step { panel, choices } = step;
+        if switch.is_none()
+            && choices[SIZE - 1].places != self.seed.places
+            && self.switches.len() < MAX_SWITCHES / 2
+        {
+            self.switches.push(0.5 * (panel.start + panel.end));
+        }
         self.seed = switch.map_or(choices[SIZE - 1], |switch| switch.after);
         self.switches.extend(switch.map(|switch| switch.at));
         self.policy.push(choices);

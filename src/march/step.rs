@@ -50,7 +50,7 @@ impl Stepper<'_, '_> {
     pub fn start_alive(&mut self, typical: Choice, scale: f64) -> Option<(Choice, f64)> {
         let equation = &mut *self.equation;
         let ranges = &equation.setting.generator.ranges;
-        equation.visit(Node { index: SIZE, offset: 0.0, width: scale }, &[0.0; SIZE]);
+        equation.visit(Node { index: SIZE, offset: 0.0, width: 1e-14 * scale }, &[0.0; SIZE]);
         let slots = *equation.slots();
         let mut ratio = |controls: &mut Controls| match equation.row(controls) {
             Some(row) if !row.noisy && equation.coefficients()[DRIFT] > 0.0 => {

@@ -52,7 +52,14 @@ impl Stepper<'_, '_> {
             drifted.map(|index| (nodes[index].offset, step.choices[index - 1], step.choices[index]));
         let searched = !self.equation.setting.generator.search.is_empty();
         let stepped = self.equation.sources.iter().any(|source| source.has_staircase());
-        let scanned: &[usize] = if stepped { &[1, SIZE / 2, SIZE - 1] } else { &[SIZE / 2, SIZE - 1] };
+        let moving = self.density > 1
+            && self.equation.setting.generator.search.apart(&step.choices[1], &step.choices[SIZE - 1], 1e-3);
+        let scanned: &[usize] =
+            match (stepped, moving || self.density > 1 && self.equation.history.panels.len() < 8) {
+                (true, _) => &[1, SIZE / 2, SIZE - 1],
+                (false, true) => &[SIZE / 2, SIZE - 1],
+                (false, false) => &[SIZE - 1],
+            };
         for &index in scanned.iter().filter(|_| searched) {
             self.equation.visit(nodes[index], &slope);
             if stepped && !self.is_contested(&step.choices[index]) {
@@ -89,6 +96,32 @@ impl Stepper<'_, '_> {
             at: start + if before == 0.0 { 0.0 } else { beyond },
             after: new,
             exact: drifted.is_none(),
+        })
+    }
+
+    /// Whether the nodes of a step have only wandered among choices as good as `seed`, as they do where the best
+    /// control lies just on a limit.
+    pub fn gains_nothing(&mut self, step: &Step, seed: &Choice) -> bool {
+        nodes(step.panel.start, step.panel.width()).into_iter().rev().step_by(2).all(|node| {
+            self.equation.visit(node, &step.panel.slope);
+            let (mut held, found) = (*seed, step.choices[node.index].controls);
+            self.equation.follow(&mut held);
+            let same = |(a, b): (&f64, &f64)| {
+                a == b
+                    || (a - b).abs()
+                        < 1e-3 * found.iter().fold(0.0, |most, value| value.abs().max(most)).min(f64::MAX)
+            };
+            held.controls.iter().zip(found.iter()).all(same)
+                && self.equation.row(&held.controls).is_some_and(|row| {
+                    let miss = row.known
+                        - row
+                            .weights
+                            .iter()
+                            .zip(step.panel.slope)
+                            .map(|(weight, part)| weight * part)
+                            .sum::<f64>();
+                    miss.abs() <= self.tolerance * self.equation.size(&found)
+                })
         })
     }
 

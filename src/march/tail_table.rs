@@ -50,11 +50,17 @@ impl Stretch {
     /// The Gauss nodes from `from` over `length`, as distances from `from`, and their weights times the tail.
     #[inline(always)]
     fn rule(&self, from: f64, length: f64) -> ([f64; 8], [f64; 8]) {
-        let steps = GAUSS[0].map(|share| share * length);
-        let local = steps.map(|step| (from - self.centre + step) * self.inverse_radius);
+        let steps = lanes(|lane| GAUSS[0][lane] * length);
+        let local = lanes(|lane| (from - self.centre + steps[lane]) * self.inverse_radius);
         let tails = horner_each(&self.tail, local);
-        (steps, std::array::from_fn(|index| tails[index] * GAUSS[1][index] * length))
+        (steps, lanes(|index| tails[index] * GAUSS[1][index] * length))
     }
+}
+
+/// Like `array::from_fn`, but always inlined, so that it takes the vector instructions of its caller.
+#[inline(always)]
+pub(super) fn lanes(mut each: impl FnMut(usize) -> f64) -> [f64; 8] {
+    [each(0), each(1), each(2), each(3), each(4), each(5), each(6), each(7)]
 }
 
 #[inline(always)]
@@ -78,7 +84,7 @@ pub(super) fn total(terms: [f64; 8]) -> f64 {
 pub(super) fn add_powers(moments: &mut Polynomial, at: [f64; 8], mut weights: [f64; 8]) {
     for moment in moments {
         *moment += total(weights);
-        weights = std::array::from_fn(|index| weights[index] * at[index]);
+        weights = lanes(|index| weights[index] * at[index]);
     }
 }
 
@@ -129,7 +135,7 @@ impl TailTable {
         for stretch in &self.stretches[self.stretches.partition_point(|stretch| stretch.high <= from)..] {
             let until = (stretch.high - from).min(length);
             let (steps, weights) = stretch.rule(from + done, until - done);
-            each(steps.map(|step| step + done), weights);
+            each(lanes(|lane| steps[lane] + done), weights);
             first = first.max(weights[0]);
             if until >= length || stretch.tail[0] * length < 1e-20 * first {
                 break;
@@ -150,7 +156,7 @@ impl TailTable {
         }
         if let Some(stretch) = self.stretches.get(index).filter(|_| to > 0.0) {
             let (steps, weights) = stretch.rule(below.high, to - below.high);
-            add_powers(&mut moments, steps.map(|step| (below.high + step) * rate), weights);
+            add_powers(&mut moments, lanes(|lane| (below.high + steps[lane]) * rate), weights);
         }
         moments
     }
@@ -175,7 +181,7 @@ impl TailTable {
                 if noisy && !harmless && error > allowed {
                     self.noise = self.noise.max(error / first);
                 }
-                self.next_width = (high - low) * if error <= allowed { change.clamp(0.9, 4.0) } else { 2.0 };
+                self.next_width = (high - low) * if error <= allowed { change.clamp(1.1, 4.0) } else { 2.0 };
                 break;
             }
             (self.next_width, last_error) = ((high - low) * change.clamp(0.1, 0.7), error);

@@ -1,5 +1,6 @@
 //! What a problem is: states, controls, the terms of the generator, and the objective.
 
+mod apply;
 mod builder;
 mod control;
 mod point;

@@ -244,7 +244,7 @@ impl<'a> Run<'a> {
             across_cliffs(&mut line, &cliffs, start, query.density.max(unseeded.into()), query.scale)
         };
         *choice = best.0;
-        if choice.controls[control] != found.at {
+        if choice.controls[control] != found.at && found.cost.is_finite() {
             choice.controls[control] = found.at;
             self.nest(player, inner, choice);
         }
@@ -272,7 +272,7 @@ fn across_cliffs(line: &mut Line, cliffs: &[f64], start: f64, density: usize, sc
             density = density.max((found.at.is_infinite() && start.at.is_finite()).into());
         }
         if density > 0 {
-            let found = line.scan(density, scale);
+            let found = line.scan(density, scale, best);
             if found.cost < best.cost - line.slack {
                 best = found;
             }

@@ -6,8 +6,9 @@ use super::descend::{Line, MISSING, Sample};
 const DIPS: usize = 3;
 
 impl Line<'_> {
-    /// `density` multiplies the number of samples; `scale` is the likely size of the variable.
-    pub fn scan(&mut self, density: usize, scale: f64) -> Sample {
+    /// `density` multiplies the number of samples; `scale` is the likely size of the variable. The dip
+    /// that holds `known` has been searched.
+    pub fn scan(&mut self, density: usize, scale: f64, known: Sample) -> Sample {
         let samples: Vec<Sample> =
             self.stations(density, scale).into_iter().map(|at| self.sample(at)).collect();
         let get = |index: usize| samples.get(index).copied().unwrap_or(MISSING);
@@ -26,7 +27,11 @@ impl Line<'_> {
         let mut best = Sample { at: samples[0].at, cost: f64::INFINITY };
         for &(first, last) in dips.iter().take(DIPS) {
             let (before, after) = (get(first.wrapping_sub(1)), get(last + 1));
-            let found = if first < last {
+            let searched = (before.at < known.at && known.at < after.at || known.at == samples[first].at)
+                && known.cost <= samples[first].cost;
+            let found = if searched && first == last && known.at.is_finite() {
+                known
+            } else if first < last {
                 self.search_level(before, samples[first], samples[last], after)
             } else if samples[first].at.is_infinite() {
                 let beside = self.descend(if before.at.is_nan() { after } else { before });
@@ -84,7 +89,8 @@ impl Line<'_> {
             let ladder = (1..=rungs).map(|rung| width / count as f64 / 3.0_f64.powi(rung));
             stations.extend(ladder.flat_map(|step| [origin - step, origin + step]));
         } else {
-            let ladder = (-rungs - 2..=rungs + 2).map(|rung| scale.max(origin.abs()) * 2.0_f64.powi(rung));
+            let ladder =
+                (-rungs / 2 - 2..=rungs / 2 + 2).map(|rung| scale.max(origin.abs()) * 2.6_f64.powi(rung));
             stations.extend(ladder.flat_map(|step| [origin - step, origin + step]));
         }
         stations.retain(|at| (low..=high).contains(at));
@@ -99,7 +105,7 @@ mod tests {
     use super::*;
 
     fn minimum(mut cost: impl FnMut(f64) -> f64, low: f64, high: f64) -> f64 {
-        Line { cost: &mut cost, low, high, slack: 1e-13, unit: 1.0 }.scan(1, 1.0).at
+        Line { cost: &mut cost, low, high, slack: 1e-13, unit: 1.0 }.scan(1, 1.0, MISSING).at
     }
 
     #[test]

@@ -1,11 +1,10 @@
 //! Bäuerle's three figures, the cases of her theorems, and the jump problem.
 
-use hjbkit::{Point, Settings};
 use hjbkit_io::{Plot, Series};
 use hjbkit_models::{CatBond, Fact, Model};
 
 use crate::solving::{
-    against_closed_form, control, control_curve, converged, digits, model_of, solve, steps, template,
+    against_closed_form, control, control_curve, digits, model_of, solve, solve_to, steps, template,
 };
 use crate::{Output, Result};
 
@@ -88,19 +87,19 @@ fn cases(output: &mut Output) -> Result {
 
 /// Theorem 7.
 fn jumps(output: &mut Output) -> Result {
-    let (reserves, mut rows) = ([0.0, 1.0, 5.0], Vec::new());
+    let (reserves, mut rows) = ([0.0, 2.0, 5.0], Vec::new());
     let mut plot = Plot::new("reserve x", "bonds issued");
     for scaling in [1.0, 4.0, 16.0, 64.0, f64::INFINITY] {
         let study = template("cat-bond-claims", &[("scaling", scaling)])?;
         let model = model_of(&study)?;
-        let solution = converged(model.solve(&Settings::default().points(reserves).tolerance(1e-4))?)?;
+        let solution = solve_to(1e-3, model, reserves)?;
         let label = if scaling.is_finite() { scaling.to_string() } else { "∞".into() };
         let curve = control_curve(&format!("γ = {label}"), &solution, (0.0, 6.0), 1);
         plot = plot.series(if scaling.is_finite() { curve } else { curve.dashed() });
-        let [a, b, c] = reserves.map(|x| solution.value(Point::from(x)).map(|value| digits(value, 3)));
+        let [a, b, c] = reserves.map(|x| solution.value(x).map(|value| digits(value, 2)));
         rows.push([label, a?, b?, c?]);
     }
     output.figure("baeuerle-jumps", plot.svg());
-    output.table("baeuerle-scaling", ["$\\gamma$", "$\\psi(0)$", "$\\psi(1)$", "$\\psi(5)$"], rows);
+    output.table("baeuerle-scaling", ["$\\gamma$", "$\\psi(0)$", "$\\psi(2)$", "$\\psi(5)$"], rows);
     Ok(())
 }

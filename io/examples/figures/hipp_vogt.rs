@@ -70,6 +70,7 @@ fn survival(output: &mut Output, optimal: &Solution) -> Result {
 
 fn policy(model: &DynamicXl, solution: &Solution, end: f64) -> Result<String> {
     let plot = Plot::new("reserve x", "retention b")
+        .include_zero()
         .series(control_curve("optimal retention", solution, (0.0, end), 0))
         .series(level("limit", (0.0, end), model.limit_retention().ok_or("no limit")?));
     Ok(solution.switch_points().iter().fold(plot, |plot, &switch| plot.mark(switch, "")).svg())
@@ -82,5 +83,5 @@ fn costs(model: &DynamicXl, solution: &Solution) -> String {
     let curve = |x: f64| Series::function(format!("x = {x}"), (0.15, 1.0), |retention| cost(x, retention));
     let best = reserves.map(|x| (control(solution, x, 0), cost(x, control(solution, x, 0))));
     let plot = reserves.map(curve).into_iter().fold(Plot::new("retention b", "V(x, b)"), Plot::series);
-    plot.series(Series::dots("optimum", best)).y_range(0.15, 0.6).svg()
+    plot.series(Series::dots("optimum", best)).y_range(0.15, 0.8).svg()
 }

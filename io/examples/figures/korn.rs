@@ -4,9 +4,11 @@ use hjbkit::Point;
 use hjbkit_io::{HeatMap, Plot, Series};
 use hjbkit_models::WorstCaseStrategy;
 
-use crate::solving::{against_closed_form, control, model_of, solve, steps, template};
+use crate::solving::{against_closed_form, control, digits, model_of, solve_to, steps, template};
 use crate::{Output, Result};
 
+/// The tables print three digits of a solve.
+const TOLERANCE: f64 = 1e-4;
 const TIMES: (f64, f64) = (0.0, 4.0);
 
 pub fn chapter(output: &mut Output) -> Result {
@@ -45,8 +47,11 @@ fn with_dots(plot: Plot, f: impl Fn(Point) -> f64) -> Plot {
 }
 
 fn policy(loading: f64) -> Result<String> {
-    let solution =
-        solve(model_of(&template("worst-case", &[("reinsurer_loading", loading)])?)?, [[0.0, 4.0]])?;
+    let solution = solve_to(
+        TOLERANCE,
+        model_of(&template("worst-case", &[("reinsurer_loading", loading)])?)?,
+        [[0.0, 4.0]],
+    )?;
     let strategy = example(loading)?;
     let plot = by_claims(&format!("share ceded for ε = {loading}"), |n, time| strategy.ceded(n, time));
     Ok(with_dots(plot, |point| control(&solution, point, 0)).svg())
@@ -54,7 +59,8 @@ fn policy(loading: f64) -> Result<String> {
 
 fn reserves(output: &mut Output) -> Result {
     let strategy = example(0.5)?;
-    let solution = solve(model_of(&template("worst-case", &[])?)?, [[-2.0, 4.0], [0.0, 4.0], [2.0, 4.0]])?;
+    let solution =
+        solve_to(TOLERANCE, model_of(&template("worst-case", &[])?)?, [[-2.0, 4.0], [0.0, 4.0], [2.0, 4.0]])?;
     let value = |point: Point| solution.value(point).unwrap_or(f64::NAN);
     output.figure("korn-4", by_claims("gain up to t", |n, time| strategy.income(n, 0.0, time)).svg());
     output.figure(
@@ -148,7 +154,7 @@ fn table(output: &mut Output, name: &str, horizon: f64, columns: &[(f64, f64)]) 
             ],
         )?;
         let model = model_of(&study)?;
-        let solution = solve(model, [[0.0, count]])?;
+        let solution = solve_to(TOLERANCE, model, [[0.0, count]])?;
         against_closed_form(model, &solution, [0.0, count])?;
         let findings = model.findings(&solution)?;
         let fact = |name| format!("{:.4}", findings.number(name).unwrap_or(f64::NAN));
@@ -157,7 +163,7 @@ fn table(output: &mut Output, name: &str, horizon: f64, columns: &[(f64, f64)]) 
             size.to_string(),
             count.to_string(),
             loading.to_string(),
-            format!("{:.4}", solution.value([0.0, count])?),
+            digits(solution.value([0.0, count])?, 3),
             profit,
             capital,
             rate,

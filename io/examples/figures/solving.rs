@@ -23,7 +23,15 @@ pub fn model_of(study: &Study) -> Result<&dyn Model> {
 }
 
 pub fn solve(model: &dyn Model, points: impl IntoIterator<Item = impl Into<Point>>) -> Result<Solution> {
-    converged(model.solve(&Settings::default().points(points).tolerance(TOLERANCE))?)
+    solve_to(TOLERANCE, model, points)
+}
+
+pub fn solve_to(
+    tolerance: f64,
+    model: &dyn Model,
+    points: impl IntoIterator<Item = impl Into<Point>>,
+) -> Result<Solution> {
+    converged(model.solve(&Settings::default().points(points).tolerance(tolerance))?)
 }
 
 pub fn converged(solution: Solution) -> Result<Solution> {

@@ -7,8 +7,8 @@ use hjbkit::{Distribution, Law, Result};
 use crate::arguments::invalid;
 use crate::series::Series;
 
-/// The moments 0, 1 and 2 are tabulated.
-const MOMENTS: usize = 3;
+/// The grid builds its quadrature rules from the moments 0 to 3, so those are tabulated.
+const MOMENTS: usize = 4;
 /// The error allowed in a panel, as a share of the tail at its start.
 const TOLERANCE: f64 = 1e-13;
 /// Beyond this tail the probability of being kept counts as constant.
@@ -105,7 +105,8 @@ impl Panel {
         }
         let tail = Series::fit(|y| claims.continuous_tail(y), low, high);
         let slope = tail.derivative();
-        let density = [0, 1, 2].map(|k| Series::fit(|y| -slope.at(y) * weight.at(y) * y.powi(k), low, high));
+        let density =
+            [0, 1, 2, 3].map(|k| Series::fit(|y| -slope.at(y) * weight.at(y) * y.powi(k), low, high));
         let fits = misfit * mass + tail.error() + density[0].error() * (high - low) / 100.0 <= allowed;
         let shape = Shape::Curved(Box::new(density.map(|series| series.integral())));
         Ok(fits.then_some((Self { low, high, shape }, last)))
@@ -151,7 +152,7 @@ impl Thinned {
         let atoms = Distribution::discrete(values, probabilities).ok();
         let atoms = atoms.map(|law| Part { share: probabilities.iter().sum(), law });
         let base = Continuous { claims: claims.clone(), atoms };
-        let sums = [0, 1, 2].map(|k| {
+        let sums = [0, 1, 2, 3].map(|k| {
             let whole: Vec<f64> =
                 panels.iter().map(|panel| panel.moment(&base, k, panel.low, panel.high)).collect();
             let mut after = running_sums(whole.iter().rev());

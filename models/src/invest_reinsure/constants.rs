@@ -36,10 +36,18 @@ pub(super) fn from_solution(solution: &Solution, exponent: f64) -> Result<Option
         if (near - far).abs().max((middle - far).abs()) <= 3.0 * tolerance * far {
             let nodes: Vec<f64> =
                 even_nodes(0.0, 1.0, 400).iter().map(|node| node.powi(3) * reserves[2]).collect();
-            return Ok(Some([far, scanned_maximum(scaled, &nodes)?.1]));
+            return Ok(Some(
+                [far, scanned_maximum(scaled, &nodes)?.1].map(|value| rounded(value, tolerance)),
+            ));
         }
     }
     Ok(None)
+}
+
+/// A fact carries no error, so it keeps only the digits that the tolerance supports.
+fn rounded(value: f64, tolerance: f64) -> f64 {
+    let decimals = (-tolerance.log10()).round() as usize;
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
 }
 
 fn is_accurate(solution: &Solution, reserves: &[f64], tolerance: f64) -> Result<bool> {

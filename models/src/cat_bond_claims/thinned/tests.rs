@@ -28,7 +28,7 @@ fn partial_moments_match_direct_integration() {
         for (index, keep) in triggers.iter().enumerate() {
             let part = thin(&claims, keep).unwrap().unwrap();
             for (low, high) in [(-1.0, f64::INFINITY), (0.3, 2.0), (1.9, 1.901), (3.0, 50.0)] {
-                for k in 0..3 {
+                for k in 0..4 {
                     let inside = |y: f64| if low < y && y <= high { keep(y) * y.powi(k) } else { 0.0 };
                     let direct = claims.expect(&inside, &[low, high, 3.3]);
                     let tabulated = part.share * part.law.partial_moment(k as u32, low, high);

@@ -69,21 +69,22 @@ impl Cell {
         if readings.iter().any(|reading| reading.0 != action || reading.1.len() != count) {
             return Self::default();
         }
-        let parabola = |index: usize| {
-            let [left, quarter, middle, right] = readings.map(|reading| reading.1[index]);
-            if [quarter, middle, right] == [left; 3] {
-                return Some([left, 0.0, 0.0]);
-            }
-            let bend = 2.0 * ((right - middle) - (middle - left));
-            let rise = right - left - bend;
-            let error = (left + 0.25 * (rise + 0.25 * bend) - quarter).abs();
-            let fits =
-                error.is_finite() && left * right > 0.0 && error <= TOLERANCE * left.abs().min(right.abs());
-            fits.then_some([left, rise / width, bend / width / width])
-        };
+        let fit = |index: usize| parabola(readings.map(|reading| reading.1[index]), width);
         Self {
             action: Some(action),
-            parabolas: (0..count).map(parabola).collect::<Option<_>>().unwrap_or_default(),
+            parabolas: (0..count).map(fit).collect::<Option<_>>().unwrap_or_default(),
         }
     }
+}
+
+/// The coefficients of the parabola through values at 0, 1/2 and all of `width`, if that at 1/4 confirms it.
+pub(super) fn parabola([left, quarter, middle, right]: [f64; 4], width: f64) -> Option<[f64; 3]> {
+    if [quarter, middle, right] == [left; 3] {
+        return Some([left, 0.0, 0.0]);
+    }
+    let bend = 2.0 * ((right - middle) - (middle - left));
+    let rise = right - left - bend;
+    let error = (left + 0.25 * (rise + 0.25 * bend) - quarter).abs();
+    let fits = error.is_finite() && left * right > 0.0 && error <= TOLERANCE * left.abs().min(right.abs());
+    fits.then_some([left, rise / width, bend / width / width])
 }

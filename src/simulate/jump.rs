@@ -44,8 +44,8 @@ impl<'a> Process<'a> {
     ) -> (usize, f64) {
         let Some((tilt, bin)) = tilt else {
             let source = pick(rates.iter().copied(), random);
-            for variable in &self.problem.jumps[source].randoms {
-                slots[variable.var.slot()] = variable.law.tail_quantile(random.sample(Open01));
+            for (variable, sampler) in self.problem.jumps[source].randoms.iter().zip(&self.samplers[source]) {
+                slots[variable.var.slot()] = sampler.value(random.sample(Open01));
             }
             return (source, 0.0);
         };
@@ -57,7 +57,7 @@ impl<'a> Process<'a> {
         if let Some(variable) = self.problem.jumps[source].randoms.first() {
             let stratum = &tilt.strata[source][slice];
             let tail = within(stratum.above, stratum.probability, random.sample(Open01));
-            slots[variable.var.slot()] = variable.law.tail_quantile(tail);
+            slots[variable.var.slot()] = self.samplers[source][0].value(tail);
         }
         (source, proposal.log_factors[slice])
     }

@@ -13,6 +13,7 @@ mod process;
 mod roulette;
 mod run;
 mod sample;
+mod sampler;
 mod settings;
 mod step;
 mod strata;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Simulation;
 use super::chart::Chart;
 use super::policy::{Breach, Policy};
+use super::sampler::Sampler;
 use crate::expr::{SLOTS, Slots, Tape};
 use crate::problem::{Definition, MAX_CONTINUOUS, short};
 use crate::{Action, Error, Expr, Point, Problem, Result, Solution, State, Var};
@@ -113,6 +114,8 @@ pub(super) struct Process<'a> {
     chart: Option<Arc<Chart>>,
     /// For each source of jumps, the increments of all states.
     pub sizes: Vec<Program>,
+    /// For each source of jumps, those of its random variables.
+    pub samplers: Arc<[Vec<Sampler>]>,
 }
 
 impl<'a> Process<'a> {
@@ -159,6 +162,11 @@ impl<'a> Process<'a> {
             start: start.clone(),
             coefficients: Program::new(outputs),
             chart: None,
+            samplers: problem
+                .jumps
+                .iter()
+                .map(|jump| jump.randoms.iter().map(|it| Sampler::new(&it.law)).collect())
+                .collect(),
             sizes: problem.jumps.iter().map(|jump| Program::new(jump.sizes.iter().cloned())).collect(),
         };
         process.evaluate(&mut start);

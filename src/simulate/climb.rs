@@ -181,7 +181,7 @@ impl<'a> Climb<'a> {
         let (cell, along) = (&self.cells[from], climber.slots[slot] - low - self.cells[from].start);
         let target = cell.integral + cell.hazard * along.max(0.0) + random.sample::<f64, _>(Exp1);
         if target >= self.cells[top].integral {
-            climber.life.is_cut = self.tilt.is_none();
+            climber.life.is_cut = self.tilt.is_none_or(|tilt| tilt.hopeless.is_infinite());
             return false;
         }
         climber.log_ratio -= cell.excess_integral + cell.excess * along;

@@ -162,14 +162,21 @@ impl Runner<'_> {
         }
         // Enough paths must reach the last doubling to show what is paid there.
         let doublings = (paths / 32).max(1).ilog2().clamp(6, MOST_DOUBLINGS as u32) as usize;
+        let late = Roulette { first: 4.0 * PILOT_AGE, doublings };
+        if self.tilt.is_some() {
+            return Ok(late);
+        }
         self.roulette = Roulette::cut_at(PILOT_AGE);
-        let lives = self.block(0, 0, PILOT_PATHS, 0.0)?;
+        let mut lives = self.block(0, 0, PILOT_PATHS / 8, 0.0)?;
+        if lives.iter().any(|life| life.payoff != 0.0) {
+            lives.extend(self.block(0, 2, PILOT_PATHS - lives.len(), 0.0)?);
+        }
         let running = lives.iter().filter(|life| life.is_cut && life.age >= PILOT_AGE).count();
         let mut ages: Vec<f64> =
             lives.iter().filter(|life| life.payoff != 0.0).map(|life| life.age).collect();
         ages.sort_by(f64::total_cmp);
-        let first = if self.tilt.is_some() || 50 * running < PILOT_PATHS {
-            4.0 * PILOT_AGE
+        let first = if 50 * running < lives.len() {
+            late.first
         } else if ages.len() < 5 {
             // Jumps may take long to add up to an exit, whereas steps grow with the state.
             PILOT_AGE / if problem.jumps.is_empty() { 128.0 } else { 16.0 }

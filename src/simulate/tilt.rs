@@ -30,6 +30,8 @@ pub(super) struct Tilt {
     pub slopes: Vec<f64>,
     /// By how much it has fallen at the start.
     pub exponent: f64,
+    /// The distance beyond which an exit is too unlikely to count; infinite if the table does not reach that far.
+    pub hopeless: f64,
     pub strata: Vec<Vec<Stratum>>,
     /// For each bin, and in it for each source of jumps.
     proposals: Vec<Proposal>,
@@ -75,7 +77,11 @@ impl Tilt {
         (thetas[bins.cell(start).min(thetas.len() - 1)] < STEEPEST / bins.width(bins.cell(start)))
             .then_some(())?;
         let slopes = if speed.is_some() { thetas.clone() } else { slopes_of_integral(bins, &thetas)? };
+        let far = bins.start(thetas.len());
+        survey.stays_light(far).then_some(())?;
         let mut guide = Guide::new(bins, slopes);
+        let is_out_of_reach = speed.is_none() && guide.fall(far) - guide.fall(start) > 0.6 * REACH;
+        let hopeless = if is_out_of_reach { far } else { f64::INFINITY };
         let full = guide.fall(start);
         if let Some(horizon) = problem.horizon {
             let theta = thetas[bins.cell(start).min(thetas.len() - 1)];
@@ -98,7 +104,20 @@ impl Tilt {
             }
         }
         let exponent = guide.fall(start).min(700.0);
-        Some(Self { edge, inward, bins, slopes: guide.slopes, exponent, strata: survey.strata, proposals })
+        Some(Self {
+            edge,
+            inward,
+            bins,
+            slopes: guide.slopes,
+            exponent,
+            hopeless,
+            strata: survey.strata,
+            proposals,
+        })
+    }
+
+    pub fn is_hopeless(&self, x: f64) -> bool {
+        self.inward * (x - self.edge) > self.hopeless
     }
 
     /// The bin of the state `x`.
@@ -222,6 +241,12 @@ impl Survey<'_> {
             frozen.is_heavy |= rate > 0.0 && random.is_some_and(|random| is_heavy(&random.law, loss));
         }
         frozen.jumps.iter().all(|jump| jump.1.is_finite()).then_some(frozen)
+    }
+
+    /// Whether no heavy tail lies in wait beyond `distance`, where tilted paths would never go to find it.
+    fn stays_light(&mut self, distance: f64) -> bool {
+        (0..MOST_DOUBLINGS as i32)
+            .all(|doublings| !self.freeze(distance * 2_f64.powi(doublings)).is_some_and(|it| it.is_heavy))
     }
 
     /// The coefficients and the exponent in each bin. With a horizon, the tilt must give the `speed` that

@@ -105,6 +105,12 @@ impl<'a> Walker<'a> {
                     break;
                 }
             }
+            if self
+                .tilt
+                .is_some_and(|tilt| tilt.is_hopeless(self.here.slots[self.process.axes[0].1.var.slot()]))
+            {
+                break;
+            }
             let is_far =
                 self.process.axes.iter().any(|(_, state)| self.here.slots[state.var.slot()].abs() > FARTHEST);
             if is_far || is_endless && self.weight < NEGLIGIBLE {

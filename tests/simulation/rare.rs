@@ -60,6 +60,14 @@ fn heavy_tails_have_no_change_of_measure() {
 }
 
 #[test]
+fn a_heavy_tail_far_from_the_start_rules_out_the_change_of_measure() {
+    let (problem, x) = excess_of_loss(Distribution::lomax(2.0, 1.0).unwrap());
+    let policy = paths(2000).policy("b", hjbkit::Expr::select(x.less_than(200.0), 1.0, INF));
+    let result = problem.simulate(20.0, &policy).unwrap();
+    assert!(!result.change_of_measure && result.estimate > 1e-3, "{result:?}");
+}
+
+#[test]
 fn paths_cut_off_too_soon_are_reported() {
     // With so heavy a tail, ruin often comes after millions of claims.
     let (mut p, _) = reserve(15.0, Distribution::lomax(1.1, 1.0).unwrap());

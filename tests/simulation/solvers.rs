@@ -124,3 +124,22 @@ fn regimes() {
     p.drift(x, x * share * (0.2 - 0.3 * i)).noise(x, 0, 0.3 * x * share).jump("M", 1.0, [(i, 1.0 - 2.0 * i)]);
     check(p.horizon(1.0).terminal(-1.0 / x).maximize(), [1.0, 0.0], 2000, ("share", (-1.0).into()));
 }
+
+#[test]
+fn a_quadratic_game() {
+    let mut p = Problem::builder();
+    let x = p.state("x", -INF, INF);
+    let u = p.control("u", ControlSet::interval(-INF, INF));
+    let w = p.opponent_control("w", ControlSet::interval(-INF, INF));
+    p.drift(x, u + w).noise(x, 0, 1.0).discount(1.0).running(x * x + u * u - 4.0 * w * w);
+    check(p.minimize(), 1.0, 2000, ("u", 0.0.into()));
+}
+
+#[test]
+fn regimes_with_a_quadratic_cost() {
+    let mut p = Problem::builder();
+    let (x, i) = (p.state("x", -INF, INF), p.integer_state("i", 0, 1));
+    let u = p.control("u", ControlSet::interval(-INF, INF));
+    p.drift(x, u + 2.0 * i - 1.0).noise(x, 0, 0.5).jump("M", 1.0, [(i, 1.0 - 2.0 * i)]);
+    check(p.discount(1.0).running(x * x + 0.2 * u * u).minimize(), [0.0, 1.0], 2000, ("u", 0.0.into()));
+}

@@ -19,16 +19,6 @@ impl Matrix {
         self.starts.len().saturating_sub(1)
     }
 
-    /// Sets `y` to the product with `x`.
-    pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
-        let blocks = Blocks::new(self.rows());
-        blocks.each(blocks.parts(y), |(rows, y)| {
-            for (row, y) in rows.zip(y) {
-                *y = self.entries(row).fold(0.0, |sum, (column, value)| sum + value * x[column]);
-            }
-        });
-    }
-
     #[inline]
     pub(super) fn entries(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         self.between(self.starts[row], self.starts[row + 1])

@@ -18,6 +18,6 @@ mod tests;
 mod tridiagonal;
 mod vector;
 
-pub(crate) use krylov::{Krylov, Solved};
+pub(crate) use krylov::Krylov;
 pub(crate) use matrix::Matrix;
 pub(crate) use preconditioner::Preconditioner;

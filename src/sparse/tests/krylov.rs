@@ -1,6 +1,7 @@
 use super::matrices::{Kind, example, right_hand_side};
 use super::{relative_residual, solve};
-use crate::sparse::{Krylov, Preconditioner, Solved};
+use crate::sparse::krylov::Solved;
+use crate::sparse::{Krylov, Preconditioner};
 
 fn unpreconditioned(
     mut operator: impl FnMut(&[f64], &mut [f64]),

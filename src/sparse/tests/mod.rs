@@ -2,7 +2,16 @@ mod krylov;
 mod matrices;
 mod preconditioner;
 
-use super::{Krylov, Matrix, Preconditioner, Solved};
+use super::krylov::Solved;
+use super::{Krylov, Matrix, Preconditioner};
+
+impl Matrix {
+    fn multiply(&self, x: &[f64], y: &mut [f64]) {
+        for (row, y) in y.iter_mut().enumerate() {
+            *y = self.entries(row).map(|(column, value)| value * x[column]).sum();
+        }
+    }
+}
 
 fn solve(matrix: &Matrix, rhs: &[f64], reduction: f64) -> (Vec<f64>, Solved) {
     let mut preconditioner = Preconditioner::new(matrix.clone()).expect("the matrix is regular");

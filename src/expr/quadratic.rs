@@ -7,6 +7,7 @@ use super::{Expr, Kind, Op, Var, fold};
 /// c + Σ lᵢuᵢ + Σᵢⱼ qᵢⱼuᵢuⱼ, with q symmetric and all parts free of the u.
 #[derive(Debug, Clone)]
 pub(crate) struct Quadratic {
+    #[cfg(test)]
     pub constant: Expr,
     pub linear: Vec<Expr>,
     pub square: Vec<Vec<Expr>>,
@@ -42,6 +43,7 @@ impl Expr {
         let square = |i: usize, j: usize| part(&[i.min(j), i.max(j)]) * if i == j { 1.0 } else { 0.5 };
         let indices = 0..vars.len();
         Some(Quadratic {
+            #[cfg(test)]
             constant: part(&[]),
             linear: indices.clone().map(|i| part(&[i])).collect(),
             square: indices.clone().map(|i| indices.clone().map(|j| square(i, j)).collect()).collect(),

@@ -34,7 +34,7 @@ impl Pilot<'_, '_> {
             if wider.as_ref().is_none_or(|(_, field)| self.gap(field) <= NEGLIGIBLE) {
                 break;
             }
-            if let Some(wider) = wider.take().filter(|_| blank) {
+            if let Some(wider) = wider.take_if(|_| blank) {
                 (self.layout, self.field) = wider;
             }
             for &end in &open {
@@ -42,6 +42,7 @@ impl Pilot<'_, '_> {
                     end,
                     NEGLIGIBLE / open.len().min(2 + 2 * round) as f64,
                     round == 0,
+                    wider.take().filter(|_| open.len() == 1),
                 )?);
             }
             wider = self.wider(&open, STRIDES[0])?;
@@ -80,15 +81,25 @@ impl Pilot<'_, '_> {
         Ok(Some((layout, field)))
     }
 
-    /// Moves one cut out until the gap is at most `goal`. Returns the ratio in which the gaps fall over the first
+    /// `wider` is the first round, if it has been solved. Moves one cut out until the gap is at most `goal`. Returns the ratio in which the gaps fall over the first
     /// stride.
-    fn settle(&mut self, end: (usize, usize), goal: f64, hurried: bool) -> Result<f64> {
+    fn settle(
+        &mut self,
+        end: (usize, usize),
+        goal: f64,
+        hurried: bool,
+        mut wider: Option<(Layout, Field)>,
+    ) -> Result<f64> {
         let model = self.solver.model;
         // For each round: the stride, and the change that it made to the value that changed most.
         let mut rounds: Vec<(f64, f64)> = Vec::new();
         let mut settled = false;
         for stride in STRIDES {
-            let Some((layout, field)) = self.wider(&[end], stride)? else { break };
+            let known = wider.take();
+            let Some((layout, field)) = (if known.is_some() { known } else { self.wider(&[end], stride)? })
+            else {
+                break;
+            };
             let change = self
                 .points
                 .iter()

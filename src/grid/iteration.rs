@@ -160,7 +160,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
         let mut findings = Findings::default();
         for count in 0..limit {
             (job.monitor)()?;
-            if stationary && second_order && count < 2 * WINDOW && change > 1e-5 {
+            if stationary && second_order && count < 2 * WINDOW && change > 1e-3 {
                 kinks = values.to_vec();
             }
             let floor = self.floor(values);
@@ -175,7 +175,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 scans: self.scans(job, count),
                 core: &self.core,
                 moved: if stationary { f64::INFINITY } else { change },
-                slack: (1e-4 * self.tuning.tolerance).clamp(1e-14, 1e-8),
+                slack: (1e-4 * self.tuning.tolerance).clamp(1e-14, 1e-6),
                 floor,
                 scales: &self.tuning.scales,
             };
@@ -237,11 +237,15 @@ impl<'a, const D: usize> Iteration<'a, D> {
             }
         }
         match findings.straining {
-            Some((node, control)) => Err(self.runaway(node, control, job.time)),
+            Some((node, control))
+                if self.control_at(node, control).abs() > 1e20 * self.tuning.scales.controls[control] =>
+            {
+                Err(self.runaway(node, control, job.time))
+            }
             None if !second_order && self.model.definition().discount.is_zero() && stationary => {
                 Err(unbounded(model))
             }
-            None => Ok(f64::INFINITY),
+            _ => Ok(f64::INFINITY),
         }
     }
 

@@ -100,7 +100,10 @@ impl Linear {
                 return left;
             }
         }
-        if mesh.regimes > MOST_REGIMES {
+        let is_sparse = |block: &Block<D>| {
+            block.jumps.iter().all(|table| (0..block.rows.len()).all(|row| table.links.row(row).len() <= 4))
+        };
+        if mesh.regimes > MOST_REGIMES || mesh.regimes > 1 && blocks.iter().all(is_sparse) {
             return self.with_sparse(task, correction);
         }
         let (coarse, mut rest) = (Coarse::new(mesh, blocks), vec![0.0; correction.len()]);

@@ -6,7 +6,9 @@ use super::field::Field;
 use super::layout::{End, Layout, Resolution};
 use super::lengths::{Lengths, lengths_at};
 use super::level::Solver;
-use crate::generator::check_state;
+use super::model::Model;
+use crate::generator::{JumpShape, Terms, check_state};
+use crate::problem::bits;
 use crate::{Point, Result};
 
 /// The parts to a base cell on the coarsest mesh.
@@ -259,6 +261,13 @@ pub(super) fn solve_tamed(
                         weight => *weight *= steepest.min(4.0),
                     }
                 }
+                // On cells longer than the decay, numerical diffusion sends paths back that should escape.
+                if line.rims[side] == Rim::Escape
+                    && line.stretch.far_density[side] == 0.0
+                    && decays_exponentially(model, axis)
+                {
+                    line.stretch.far_density[side] = 0.6 * decay_rate(&nodes, &values);
+                }
                 nodes.reverse();
                 values.reverse();
             }
@@ -266,9 +275,36 @@ pub(super) fn solve_tamed(
         if layout == before {
             break;
         }
-        field = solver.solve(&layout, &resolution, None)?;
+        field = solver.solve(
+            &layout,
+            &resolution,
+            Some(&field).filter(|_| layout.axes.iter().any(|line| line.rims.contains(&Rim::Escape))),
+        )?;
     }
     Ok((layout, field))
+}
+
+/// Whether the chance of coming back along an axis falls exponentially: the dynamics are the same all along it,
+/// and each jump is light or can be made so.
+fn decays_exponentially(model: &Model, axis: usize) -> bool {
+    let (generator, own) = (&model.generator, model.state(axis).var.bit());
+    let controls = bits(&generator.ranges.controls);
+    let light = |jump: &JumpShape| {
+        jump.variables & controls != 0 || jump.randoms.iter().all(|random| random.law.mgf_limit() > 0.0)
+    };
+    generator.terms.variables[Terms::drift(0)..].iter().all(|used| used & own == 0)
+        && generator.jumps.iter().all(|jump| jump.variables & own == 0 && light(jump))
+}
+
+/// The median rate at which the slope falls over the outer cells.
+fn decay_rate(nodes: &[f64], values: &[f64]) -> f64 {
+    let slope = |cell: usize| (values[cell + 1] - values[cell]) / (nodes[cell + 1] - nodes[cell]);
+    let rate =
+        |node: usize| 2.0 * (slope(node - 1) / slope(node)).ln() / (nodes[node + 1] - nodes[node - 1]).abs();
+    let mut rates: Vec<f64> =
+        (nodes.len() / 2..nodes.len() - 2).map(rate).filter(|rate| rate.is_finite()).collect();
+    rates.sort_by(f64::total_cmp);
+    rates.get(rates.len() / 2).map_or(0.0, |rate| rate.max(0.0))
 }
 
 /// Without a horizon, a cut where next to nothing is discounted must not send paths back.

@@ -5,6 +5,9 @@ use super::mesh::Mesh;
 
 /// A second difference this many times that two nodes away marks a kink.
 const SPIKE: f64 = 5.0;
+/// Second differences that grow this much from one pair of nodes to the next are not resolved: a slope of second
+/// order could even get the wrong sign.
+const SURGE: f64 = 4.0;
 /// A change of slope below this share of the slope is no kink.
 const SLIGHT: f64 = 0.02;
 
@@ -126,14 +129,15 @@ impl<'a, const D: usize> Site<'a, D> {
         {
             return false;
         }
-        let bend = turn * cell.inverse_span;
+        // Second differences in units of the value, which on a stretched mesh vary least.
+        let bend = turn / cell.inverse_span;
         let beside =
-            |step: isize| slopes(step).map(|(below, above, cell)| (above - below).abs() * cell.inverse_span);
+            |step: isize| slopes(step).map(|(below, above, cell)| (above - below).abs() / cell.inverse_span);
         let (before, after) = (beside(step - 2), beside(step + 2));
         let (first, second) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
         // A spike, or growth too fast for the mesh. Beside a mere inflection only one side is small.
         bend > SPIKE * first.max(second)
-            || bend > SPIKE * first.min(second) && first.max(second) > SPIKE * bend
+            || bend > SURGE * first.min(second) && first.max(second) > SURGE * bend
     }
 
     /// The weights of the first and second neighbour in the slope towards `side`: of second order where the

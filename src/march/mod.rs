@@ -24,14 +24,14 @@ mod track;
 
 use std::sync::Arc;
 
-use refine::refine;
+use refine::{Refined, refine};
 use run::Failure;
 use surface::MarchSurface;
 use survey::{Setting, Survey};
 
 use crate::problem::{Definition, short};
 use crate::solution::{Outcome, even_points};
-use crate::{Edge, Error, Method, Point, Problem, Result, Settings, Status};
+use crate::{Edge, Method, Point, Problem, Result, Settings, Status};
 
 /// The outcome, or why marching does not fit.
 pub(crate) fn solve(
@@ -50,7 +50,7 @@ pub(crate) fn solve(
         Ok(outcome) => Ok(Ok(outcome)),
         Err(Failure::Unfit(objection)) => Ok(Err(objection)),
         Err(Failure::TooLong) => Ok(Err("it would take too many steps")),
-        Err(Failure::Error(error)) => Err::<_, Error>(error),
+        Err(Failure::Error(error)) => Err(error),
     }
 }
 
@@ -98,38 +98,44 @@ fn conclude(
         Some(refine(&setting, &survey, settings)?)
     };
     let width = refined.as_ref().map_or(10.0 * survey.scale, |refined| refined.width);
-    let mut outcome = Outcome {
-        surface: Box::new(MarchSurface {
-            setting: setting.clone(),
-            survey: survey.clone(),
-            marched: None,
-            payoff: 0.0,
-        }),
-        method: Method::March,
-        status: Status::Converged,
-        tolerance: settings.tolerance.unwrap_or(refine::DEFAULT_TOLERANCE),
-        points: settings.points.clone(),
-        ranges: vec![(
-            low,
-            settings.points.iter().map(|point| point.states()[0]).fold(low + width, f64::max),
-        )],
-        switch_points: Vec::new(),
-        notes,
-        levels: Vec::new(),
-    };
-    if outcome.points.is_empty() {
-        outcome.points = even_points(low, low + width, 10).into_iter().map(Point::from).collect();
-    }
+    let ranges =
+        vec![(low, settings.points.iter().map(|point| point.states()[0]).fold(low + width, f64::max))];
     let payoff = problem.0.constant_exit_payoff().unwrap_or(1.0);
-    let marched = refined.map(|refined| {
-        outcome.points = refined.points.iter().map(|&x| Point::from(x)).collect();
-        (outcome.status, outcome.tolerance, outcome.levels) =
-            (refined.status, refined.tolerance, refined.levels);
-        outcome.levels.iter_mut().for_each(|level| level.value *= payoff);
-        outcome.switch_points = refined.switches.into_iter().chain(safe).map(|x| low + x).collect();
-        outcome.notes.extend(refined.note);
-        refined.marched
-    });
-    outcome.surface = Box::new(MarchSurface { setting, survey, marched, payoff });
-    Ok(outcome)
+    let surface = |marched| Box::new(MarchSurface { setting, survey, marched, payoff });
+    let method = Method::March;
+    let Some(Refined { marched, points, switches, status, tolerance, mut levels, note, .. }) = refined else {
+        let mut points = settings.points.clone();
+        if points.is_empty() {
+            points = even_points(low, low + width, 10).into_iter().map(Point::from).collect();
+        }
+        let (status, tolerance) =
+            (Status::Converged, settings.tolerance.unwrap_or(refine::DEFAULT_TOLERANCE));
+        let (surface, switch_points, levels) = (surface(None), Vec::new(), Vec::new());
+        return Ok(Outcome {
+            surface,
+            method,
+            status,
+            tolerance,
+            points,
+            ranges,
+            switch_points,
+            notes,
+            levels,
+        });
+    };
+    notes.extend(note);
+    levels.iter_mut().for_each(|level| level.value *= payoff);
+    let points = points.into_iter().map(Point::from).collect();
+    let switch_points = switches.into_iter().chain(safe).map(|x| low + x).collect();
+    Ok(Outcome {
+        surface: surface(Some(marched)),
+        method,
+        status,
+        tolerance,
+        points,
+        ranges,
+        switch_points,
+        notes,
+        levels,
+    })
 }

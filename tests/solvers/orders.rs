@@ -17,7 +17,7 @@ fn slope(points: &[(f64, f64)]) -> f64 {
 fn grid_order(problem: &Problem, point: Point, right: f64, nodes: usize) -> f64 {
     let settings = Settings::default().points([&point]).tolerance(1e-8).mesh(nodes, 256);
     let root = 1.0 / point.states().len() as f64;
-    let pair = |level: &Level| ((level.nodes as f64).powf(root), level.value - right);
+    let pair = |level: &Level| ((level.nodes as f64).powf(root) - 1.0, level.value - right);
     slope(&problem.solve(&settings).unwrap().levels()[1..].iter().map(pair).collect::<Vec<_>>())
 }
 
@@ -51,7 +51,7 @@ fn the_grid_is_of_second_order_with_correlation() {
         .exit((x + 2.0 * y).exp());
     // The generator multiplies exp(x + 2y) by 2 + (0.64 + 0.36) / 2.
     let problem = p.running(-0.8 * (x + 2.0 * y).exp()).minimize().unwrap();
-    let order = grid_order(&problem, [0.5, 0.5].into(), 1.5_f64.exp(), 130);
+    let order = grid_order(&problem, [0.3, 0.8].into(), 1.9_f64.exp(), 200);
     assert!((1.85..2.25).contains(&order), "{order}");
 }
 

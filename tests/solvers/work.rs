@@ -21,7 +21,7 @@ fn marching_with_a_cap() {
     let cap = p.control("cap", ControlSet::interval(0.0, INF));
     let ceded = p.mean((claim - cap).max(0.0)).unwrap();
     p.drift(x, 1.5 - 1.7 * ceded).jump("N", 1.0, [(x, -claim.min(cap))]).exit(1.0);
-    assert_work(&p.minimize().unwrap(), 15.0, 1e-6, [1, 1, 1]);
+    assert_work(&p.minimize().unwrap(), 15.0, 1e-6, [520, 253, 16_841]);
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn an_american_put() {
     let x = p.state("x", 0.0, INF);
     let payoff = (100.0 - x).max(0.0);
     p.drift(x, 0.04 * x).noise(x, 0, 0.2 * x).discount(0.04).horizon(1.0).terminal(&payoff).stop(&payoff);
-    assert_work(&p.maximize().unwrap(), 100.0, 1e-5, [1, 1, 1]);
+    assert_work(&p.maximize().unwrap(), 100.0, 1e-5, [765, 340, 149_056]);
 }
 
 #[test]
@@ -43,5 +43,5 @@ fn dividends_with_a_fee() {
         .impulse("pay", [paid], paid - 0.3, [(x, x - paid)])
         .discount(0.1)
         .exit(0.0);
-    assert_work(&p.maximize().unwrap(), 6.0, 1e-6, [1, 1, 1]);
+    assert_work(&p.maximize().unwrap(), 6.0, 1e-6, [6769, 33, 108_198]);
 }

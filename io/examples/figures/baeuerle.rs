@@ -1,10 +1,11 @@
 //! Bäuerle's three figures, the cases of her theorems, and the jump problem.
 
+use hjbkit::Settings;
 use hjbkit_io::{Plot, Series};
-use hjbkit_models::{CatBond, Fact, Model};
+use hjbkit_models::{CatBond, Fact};
 
 use crate::solving::{
-    against_closed_form, control, control_curve, digits, model_of, solve, solve_to, steps, template,
+    against_closed_form, control, converged, digits, model_of, solve, steps, template, value_curve,
 };
 use crate::{Output, Result};
 
@@ -85,21 +86,22 @@ fn cases(output: &mut Output) -> Result {
     Ok(())
 }
 
-/// Theorem 7.
+/// Theorem 7 b: the diffusion's optimal policy, held in the scaled portfolio.
 fn jumps(output: &mut Output) -> Result {
-    let (reserves, mut rows) = ([0.0, 2.0, 5.0], Vec::new());
-    let mut plot = Plot::new("reserve x", "bonds issued");
+    let limit = solve(model_of(&template("cat-bond-claims", &[("scaling", f64::INFINITY)])?)?, [2.0])?;
+    let policy = [("retention", control(&limit, 2.0, 0)), ("bonds", control(&limit, 2.0, 1))];
+    let (reserves, mut rows) = ([0.0, 1.0, 5.0], Vec::new());
+    let mut plot = Plot::new("reserve x", "ruin probability");
     for scaling in [1.0, 4.0, 16.0, 64.0, f64::INFINITY] {
-        let study = template("cat-bond-claims", &[("scaling", scaling)])?;
-        let model = model_of(&study)?;
-        let solution = solve_to(1e-3, model, reserves)?;
+        let problem = template("cat-bond-claims", &[("scaling", scaling)])?.problem().with_policy(policy)?;
+        let solution = converged(problem.solve(&Settings::default().points(reserves).tolerance(1e-3))?)?;
         let label = if scaling.is_finite() { scaling.to_string() } else { "∞".into() };
-        let curve = control_curve(&format!("γ = {label}"), &solution, (0.0, 6.0), 1);
+        let curve = value_curve(&format!("γ = {label}"), &solution, (0.0, 5.0), |_, ruin| ruin);
         plot = plot.series(if scaling.is_finite() { curve } else { curve.dashed() });
         let [a, b, c] = reserves.map(|x| solution.value(x).map(|value| digits(value, 2)));
         rows.push([label, a?, b?, c?]);
     }
     output.figure("baeuerle-jumps", plot.svg());
-    output.table("baeuerle-scaling", ["$\\gamma$", "$\\psi(0)$", "$\\psi(2)$", "$\\psi(5)$"], rows);
+    output.table("baeuerle-scaling", ["$\\gamma$", "$\\psi(0)$", "$\\psi(1)$", "$\\psi(5)$"], rows);
     Ok(())
 }

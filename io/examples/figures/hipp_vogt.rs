@@ -2,7 +2,7 @@
 
 use hjbkit::{Distribution, Solution};
 use hjbkit_io::{Plot, Series};
-use hjbkit_models::{DynamicXl, Model, Portfolio};
+use hjbkit_models::{DynamicXl, Portfolio};
 
 use crate::solving::{
     against_closed_form, control, control_curve, digits, level, model_of, solve, template, value_curve,

@@ -74,7 +74,7 @@ fn reserves(output: &mut Output) -> Result {
     let scenarios = by_claims("reserve", |n, time| reserve(&[(0.0, 1.0); 4][n..], time));
     let path =
         Series::function("claims at 0.5 and 2", TIMES, |time| reserve(&[(0.5, 1.0), (2.0, 1.0)], time));
-    output.figure("korn-9", scenarios.series(path.dashed()).svg());
+    output.figure("korn-9", scenarios.series(path.dashed().color(6)).svg());
     Ok(())
 }
 

@@ -10,4 +10,5 @@ mod hipp_vogt;
 mod invest_reinsure;
 mod invested_xl;
 mod random_portfolios;
+mod simulation;
 mod worst_case;

@@ -43,6 +43,10 @@ fn centre(model: &Model) -> Point {
         let (end, inward) = if state.low.is_finite() { (state.low, 1.0) } else { (state.high, -1.0) };
         at_end.states_mut()[index] = if end.is_finite() { end } else { x };
         let (from, far) = (at_end.states()[index], x + 1e9 * inward);
+        let depth = || {
+            let lengths = lengths_at(model, &at_end, None)[axis];
+            if problem.exit.is_some() { lengths.travel.min(5.0 * lengths.layer) } else { lengths.travel }
+        };
         point.states_mut()[index] = match found.get(found.len() / 2) {
             Some(kink) => kink.at,
             None if (state.high - state.low).is_finite() || !end.is_finite() => x,
@@ -51,10 +55,10 @@ fn centre(model: &Model) -> Point {
                 if reverts {
                     crate::numerics::first_true(|x| drift_at(x) <= 0.0, from, far)
                 } else {
-                    end + inward * lengths_at(model, &at_end, None)[axis].travel
+                    end + inward * depth()
                 }
             }
-            None => end + inward * lengths_at(model, &at_end, None)[axis].travel,
+            None => end + inward * depth(),
         };
     }
     point

@@ -100,7 +100,8 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
         let jumps_out = !model.generator.jumps.is_empty() && model.definition().exit.is_some();
         if jumps_out || super::rims::can_cross(model, &at_end, axis, side, near.travel) {
             let distance = lengths.iter().map(|at| (at.centre - state.end(side)).abs()).fold(0.0, f64::max);
-            foci.push((state.end(side), near.detail.min((distance / 3.0).max(near.detail / 8.0))));
+            let width = near.detail.min((distance / 3.0).max(near.detail / 8.0));
+            foci.push((state.end(side), width.min((2.0 * near.layer).max(width / 100.0))));
         }
     }
     let affine = is_affine(model, axis);

@@ -13,6 +13,8 @@ pub(super) struct Lengths {
     pub travel: f64,
     /// The width over which nodes should be densest.
     pub detail: f64,
+    /// The length over which drift outweighs noise and jumps: the depth to which an end shapes the value.
+    pub layer: f64,
     /// The nearest place where the action changes, if it is within reach.
     pub border: Option<f64>,
 }
@@ -73,7 +75,11 @@ pub(super) fn lengths_at(model: &Model, point: &Point, field: Option<&Field>) ->
             .filter(|border| (border - centre).abs() < 2.0 * travel);
         let clear = border
             .map_or(f64::INFINITY, |border| (2.0 * (border - centre).abs()).max(0.25 * shortest.min(travel)));
-        Lengths { centre, travel, detail: 0.5 * travel.min(shortest).min(clear), border }
+        let motion = Motion::new(model, &slots, &controls, axis, 0.0);
+        let layer = Some((motion.spread / motion.drift).max(motion.jump))
+            .filter(|layer| layer.is_normal())
+            .unwrap_or(travel);
+        Lengths { centre, travel, layer, detail: 0.5 * travel.min(shortest).min(clear), border }
     };
     axes.clone().map(lengths).collect()
 }
@@ -99,14 +105,7 @@ fn travel(model: &Model, slots: &Slots, controls: &[f64], axis: usize, rough: f6
     let reversion = ((found.drift[axis] - model.coefficients(&beside, controls).drift[axis]) / step).max(0.0);
     let time_left = model.definition().horizon.unwrap_or(f64::INFINITY);
     let rate = found.discount.abs() + 1.0 / time_left + reversion;
-    let (mut spread, mut jump) = (found.spread[axis], 0.0_f64);
-    let controlled = model.generator.ranges.with_controls(slots, controls);
-    for (shape, &jump_rate) in model.generator.jumps.iter().zip(&found.rates).filter(|pair| *pair.1 > 0.0) {
-        let size = shape.typical_sizes(&controlled).nth(model.axes[axis]).unwrap_or(0.0).abs();
-        spread += 0.5 * jump_rate * size * size;
-        jump = jump.max(size * (jump_rate / rate).sqrt().min(1.0));
-    }
-    let drift = found.drift[axis].abs();
+    let Motion { drift, spread, jump } = Motion::new(model, slots, controls, axis, rate);
     let to_an_end =
         [x - state.low, state.high - x].into_iter().filter(|length| length.is_normal()).reduce(f64::min);
     let length = if rate > 0.0 {
@@ -115,4 +114,27 @@ fn travel(model: &Model, slots: &Slots, controls: &[f64], axis: usize, rough: f6
         (2.0 * spread / drift).min(4.0 * to_an_end.unwrap_or(f64::INFINITY).max(jump))
     };
     Some(length.max(jump)).filter(|length| length.is_normal()).or(to_an_end.filter(|_| rate == 0.0))
+}
+
+/// The speed along an axis, half the variance of noise and jumps together, and the length of a jump.
+struct Motion {
+    drift: f64,
+    spread: f64,
+    jump: f64,
+}
+
+impl Motion {
+    /// A jump that is rare against the `rate` of forgetting counts as shorter.
+    fn new(model: &Model, slots: &Slots, controls: &[f64], axis: usize, rate: f64) -> Self {
+        let (found, controlled) =
+            (model.coefficients(slots, controls), model.generator.ranges.with_controls(slots, controls));
+        let mut motion = Self { drift: found.drift[axis].abs(), spread: found.spread[axis], jump: 0.0 };
+        for (shape, &jump_rate) in model.generator.jumps.iter().zip(&found.rates).filter(|pair| *pair.1 > 0.0)
+        {
+            let size = shape.typical_sizes(&controlled).nth(model.axes[axis]).unwrap_or(0.0).abs();
+            motion.spread += 0.5 * jump_rate * size * size;
+            motion.jump = motion.jump.max(size * (jump_rate / rate).sqrt().min(1.0));
+        }
+        motion
+    }
 }

@@ -38,7 +38,7 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
     let tolerance =
         settings.tolerance.unwrap_or(if grain > 0.0 { coarse_tolerance(grain) } else { DEFAULT_TOLERANCE });
     let farthest = (!points.is_empty()).then(|| distances(&points).into_iter().fold(0.0, f64::max));
-    let local = tolerance.clamp(TIGHTENING * TIGHTEST * 30.0, 1e-4).max((2.0 * grain).min(1e-3));
+    let local = tolerance.clamp(TIGHTENING * TIGHTEST * 30.0, 1e-4).max(grain.min(1e-3));
     let mut order =
         Order { settings, survey, tolerance: local, grain, level: 0, farthest, reached: f64::INFINITY };
     let mut equation = Equation::new(setting, survey);
@@ -64,7 +64,11 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
     let mut levels = vec![row(&coarser, f64::INFINITY)];
     let mut best: Option<(Marched, Vec<f64>)> = None;
     let cause = loop {
-        order = Order { tolerance: order.tolerance / TIGHTENING, level: order.level + 1, ..order };
+        order = Order {
+            tolerance: (order.tolerance / TIGHTENING).max((0.15 * grain).min(0.4 * order.tolerance)),
+            level: order.level + 1,
+            ..order
+        };
         let track = match march(&mut equation, order) {
             Err(Failure::TooLong | Failure::Unfit(_)) if best.is_some() => {
                 break Some("tighter steps would take too long");
@@ -85,7 +89,7 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
                 .iter()
                 .any(|random| random.law.kinks().iter().any(|&kink| kink != 0.0));
         let floor = order.tolerance
-            * if has_atoms {
+            * if has_atoms && grain == 0.0 {
                 1.5
             } else if kinked {
                 0.5

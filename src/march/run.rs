@@ -165,7 +165,7 @@ impl Run<'_, '_> {
             let mut error = self.stepper.error(&step, scale);
             let mut switch: Option<Switch> = None;
             // Only a switch that the nodes have already made can be the cause of a large error.
-            let drifted = step.choices[1..].iter().any(|choice| choice.places != self.seed.places);
+            let drifted = self.stepper.first_drift(&step, &self.seed).is_some();
             let idle = drifted && self.stepper.gains_nothing(&step, &self.seed);
             if !idle
                 && error <= if drifted { 1e-2 } else { self.stepper.tolerance }
@@ -244,6 +244,7 @@ impl Run<'_, '_> {
     fn accept(&mut self, step: Step, switch: Option<Switch>) {
         let Step { panel, choices } = step;
         if switch.is_none()
+            && self.order.grain == 0.0
             && choices[SIZE - 1].places != self.seed.places
             && self.switches.len() < MAX_SWITCHES / 2
         {

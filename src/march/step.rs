@@ -43,7 +43,7 @@ pub(super) fn nodes(start: f64, width: f64) -> [Node; SIZE] {
 
 impl Stepper<'_, '_> {
     pub fn slack(&self) -> f64 {
-        (1e-4 * self.tolerance).clamp(4e-15, 1e-10).max(0.003 * self.grain)
+        (1e-4 * self.tolerance).clamp(4e-15, 1e-10).max(0.02 * self.grain)
     }
 
     /// The choice and g at the end itself, if the state can live there: that needs upward drift and no noise.
@@ -77,7 +77,7 @@ impl Stepper<'_, '_> {
             let noisy;
             (slope, noisy) = self.collocate(&nodes, &mut choices, &slope)?;
             // Newton's method squares the error, so the solve after a small gain is the last.
-            if gain <= self.tolerance.max(1e-3 * self.tolerance.sqrt()) {
+            if gain <= self.tolerance.max(1e-3 * self.tolerance.sqrt()).max(self.grain) {
                 return Some(Step { panel: Panel::new(start, end, slope), choices });
             }
             gain = 0.0;

@@ -47,7 +47,7 @@ impl Stepper<'_, '_> {
     fn find_switch(&mut self, step: &Step, seed: &Choice) -> Option<Switch> {
         let (start, width, slope) = (step.panel.start, step.panel.width(), step.panel.slope);
         let nodes = nodes(start, width);
-        let drifted = (1..SIZE).find(|&index| step.choices[index].places != seed.places);
+        let drifted = self.first_drift(step, seed);
         let mut found =
             drifted.map(|index| (nodes[index].offset, step.choices[index - 1], step.choices[index]));
         let searched = !self.equation.setting.generator.search.is_empty();
@@ -99,6 +99,11 @@ impl Stepper<'_, '_> {
         })
     }
 
+    /// The first node that has left the places of `seed`. Where the cost is grainy that is mere noise.
+    pub fn first_drift(&self, step: &Step, seed: &Choice) -> Option<usize> {
+        (1..SIZE).find(|&index| self.grain == 0.0 && step.choices[index].places != seed.places)
+    }
+
     /// Whether the nodes of a step have only wandered among choices as good as `seed`, as they do where the best
     /// control lies just on a limit.
     pub fn gains_nothing(&mut self, step: &Step, seed: &Choice) -> bool {
@@ -131,7 +136,8 @@ impl Stepper<'_, '_> {
         let before = self.equation.cost(&mut { held.controls });
         let mut rival = *held;
         let cost = self.equation.improve(&mut rival, self.density, self.slack() * size);
-        let better = cost < before - (30.0 * self.slack()).max(0.01 * self.tolerance) * size;
+        let better =
+            cost < before - (30.0 * self.slack()).max(0.01 * self.tolerance).max(2.0 * self.grain) * size;
         (better && apart(&rival, held)).then_some(rival)
     }
 

@@ -164,10 +164,13 @@ impl TailTable {
     fn extend(&mut self) {
         let low = self.stretches[self.stretches.len() - 1].high;
         let first = self.law.continuous_tail(low);
-        let mut stretch = Stretch::constant(f64::INFINITY, 0.0);
+        if first <= 1e-305 {
+            return self.stretches.push(Stretch::constant(f64::INFINITY, 0.0));
+        }
+        let mut stretch;
         let kink = self.kinks.iter().copied().find(|&kink| kink > low).unwrap_or(f64::INFINITY);
         let mut last_error = f64::INFINITY;
-        while first > 1e-305 {
+        loop {
             let high = if low + 1.2 * self.next_width < kink { low + self.next_width } else { kink };
             let (error, last);
             (stretch, error, last) = self.fit(low, high, first);

@@ -25,6 +25,8 @@ pub(super) struct Line<'a> {
     pub slack: f64,
     /// A size for steps from 0. Too small a one only costs time.
     pub unit: f64,
+    /// Whether a kink is to be expected, so that a parabola that fits by chance must not end the search.
+    pub kinked: bool,
 }
 
 /// The best sample, in the middle, and its two nearest neighbours on each side.
@@ -116,7 +118,7 @@ impl Line<'_> {
                 break;
             }
             let (parabola, span) = nearest_parabola(&bracket);
-            let narrow = span <= 5.0 * FIRST_STEP * self.size(best.at);
+            let narrow = !self.kinked && span <= 5.0 * FIRST_STEP * self.size(best.at);
             let mut at = if smooth { parabola.vertex() } else { corner.at };
             let settled = smooth && best.cost - parabola.cost(at) <= self.slack && parabola.curvature > 0.0;
             if settled && narrow {
@@ -126,7 +128,9 @@ impl Line<'_> {
                 if best.at - left.at > right.at - best.at { left.at } else { right.at } - best.at;
             if settled {
                 at = best.at
-                    + (FIRST_STEP * self.size(best.at)).min(0.5 * wider_side.abs()).copysign(wider_side);
+                    + (FIRST_STEP * self.size(best.at))
+                        .min(if self.kinked { 0.02 } else { 0.5 } * wider_side.abs())
+                        .copysign(wider_side);
             } else if !(left.at < at && at < right.at) || at == best.at || width > 0.7 * widths[step % 4] {
                 at = best.at + GOLDEN * wider_side;
             }
@@ -242,7 +246,7 @@ mod tests {
             calls += 1;
             f(u)
         };
-        let mut line = Line { cost: &mut cost, low, high, slack: 1e-13, unit: 1.0 };
+        let mut line = Line { cost: &mut cost, low, high, slack: 1e-13, unit: 1.0, kinked: false };
         let start = line.sample(start);
         (line.descend(start).at, calls)
     }

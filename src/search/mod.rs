@@ -227,6 +227,7 @@ impl<'a> Run<'a> {
         };
         choice.places[control].spot = Spot::Inside;
         let mut best = (*choice, f64::INFINITY);
+        let kinked = player == 0 && !self.search.theirs.is_empty();
         let mut cost = |value: f64| {
             let mut trial = best.0;
             trial.controls[control] = value;
@@ -236,7 +237,8 @@ impl<'a> Run<'a> {
             }
             cost
         };
-        let mut line = Line { cost: &mut cost, low, high, slack: query.slack, unit: query.scale.min(1.0) };
+        let mut line =
+            Line { cost: &mut cost, low, high, slack: query.slack, unit: query.scale.min(1.0), kinked };
         let found = if ends_only {
             let (first, second) = (line.sample(low), line.sample(high));
             if second.cost < first.cost { second } else { first }

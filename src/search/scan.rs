@@ -105,7 +105,7 @@ mod tests {
     use super::*;
 
     fn minimum(mut cost: impl FnMut(f64) -> f64, low: f64, high: f64) -> f64 {
-        Line { cost: &mut cost, low, high, slack: 1e-13, unit: 1.0 }.scan(1, 1.0, MISSING).at
+        Line { cost: &mut cost, low, high, slack: 1e-13, unit: 1.0, kinked: false }.scan(1, 1.0, MISSING).at
     }
 
     #[test]

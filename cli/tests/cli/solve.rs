@@ -141,3 +141,15 @@ fn a_closed_pipe_is_no_failure() {
     assert_eq!((run.status.code(), run.stderr.len()), (Some(0), 0));
     assert!(desk.path("out.csv").exists());
 }
+
+#[test]
+fn every_template_solves() {
+    let desk = Desk::with("");
+    let list = desk.text("new");
+    let names: Vec<&str> = list.lines().skip(2).filter_map(|line| line.split_whitespace().next()).collect();
+    assert_eq!(names.len(), hjbkit_models::catalogue().len() + 1);
+    for name in names {
+        desk.write("problem.toml", &desk.text(&format!("new {name}")));
+        assert_holds(&desk.text("solve problem.toml --tol 1e-3"), &["Results", "Solved"]);
+    }
+}

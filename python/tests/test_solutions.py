@@ -102,6 +102,14 @@ def test_plots_show_the_solution(classical, dividends):
     plt.close("all")
 
 
+def test_displays_and_reports_keep_text_as_text(examples, tmp_path):
+    solution = hjbkit.load(examples / "reinsurance.toml", title="<b>Ours</b>").solve(at=500)
+    solution.report(tmp_path / "report.html")
+    for page in (solution._repr_html_(), (tmp_path / "report.html").read_text()):
+        assert "&lt;b&gt;Ours" in page and "<b>Ours" not in page and "retention" in page
+    assert "ruin probability" in str(solution)
+
+
 def test_a_report_does_not_replace_an_input(tmp_path):
     path = tmp_path / "claims.csv"
     path.write_text("Loss\n1\n2\n")

@@ -13,7 +13,7 @@ import hjbkit
 VARY = {"claim_rate": [-1, 2], "loading": np.linspace(0.1, 0.2, 3)}
 
 
-@pytest.fixture(params=["classical"])
+@pytest.fixture(params=["classical", "dynamic_xl"])
 def problem(request, tmp_path):
     """Its claims file is gone, as it would be on another machine."""
     path = tmp_path / "claims.csv"

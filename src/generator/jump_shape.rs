@@ -7,7 +7,7 @@ use crate::{Distribution, Expr, Var};
 /// A jump that overshoots an end by this share of its size has, but for rounding, landed on it.
 pub(crate) const LANDING_SLACK: f64 = 1e-13;
 /// With more atoms than this, the search does not try each control that lands one on an end.
-const FEW_ATOMS: usize = 24;
+const FEW_ATOMS: usize = 40;
 
 /// The sizes of a jump, in the order of the states.
 #[derive(Debug)]

@@ -64,7 +64,7 @@ impl<const D: usize> Improver<'_, D> {
             return;
         }
         let mut choice = self.plan.policy.choice(local, 0, count);
-        if pass.mesh.is_idle(&self.hamiltonian.site.index)
+        if (pass.hold || pass.mesh.is_idle(&self.hamiltonian.site.index))
             && self.hamiltonian.price(&choice.controls).is_finite()
         {
             return;

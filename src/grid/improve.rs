@@ -30,6 +30,8 @@ pub(super) struct Pass<'a> {
     /// The values that decide where there are kinks; `None` asks for the monotone scheme.
     pub reference: Option<&'a [f64]>,
     pub time: f64,
+    /// Whether the controls stay as they are.
+    pub hold: bool,
     /// A step in time adds `rate` × (target − value) to the Hamiltonian.
     pub step: Option<(f64, &'a [f64])>,
     /// The control sets are scanned at nodes whose number plus the second is a multiple of the first.

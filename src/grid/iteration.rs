@@ -36,6 +36,8 @@ pub(super) struct Job<'a> {
     pub tolerance: f64,
     /// Whether nothing is known of the policy yet.
     pub cold: bool,
+    /// Whether the first controls are better than the first values, so that they are evaluated before any search.
+    pub evaluate_first: bool,
     pub monitor: &'a dyn Fn() -> Result<()>,
 }
 
@@ -174,6 +176,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 step: job.step.map(|step| (step.0, step.1)),
                 scans: self.scans(job, count),
                 core: &self.core,
+                hold: job.evaluate_first && count < 2,
                 moved: if stationary { f64::INFINITY } else { change },
                 slack: (1e-4 * self.tuning.tolerance).clamp(1e-14, 1e-6),
                 floor,
@@ -208,7 +211,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
             if count == 0 {
                 self.last_change = inner.max(job.tolerance);
             }
-            if calm && left < 0.5 {
+            if calm && left < 0.5 && !(job.evaluate_first && count < 2) {
                 // Without interventions, the policy's error after a good prediction is of second order.
                 let predicted = !stationary
                     && !job.cold
@@ -279,6 +282,11 @@ impl<'a, const D: usize> Iteration<'a, D> {
     /// Adds the correction, and returns the largest relative change overall and in the core.
     fn apply(&self, values: &mut [f64], floor: f64) -> Result<(f64, f64)> {
         let (mut anywhere, mut inner, mut finite) = (0.0, 0.0, true);
+        let problem = self.model.definition();
+        let range = problem
+            .constant_exit_payoff()
+            .map(|payoff| problem.sign() * payoff)
+            .map(|cost| (cost.min(0.0), cost.max(0.0)));
         let rows = self
             .blocks
             .iter()
@@ -289,6 +297,9 @@ impl<'a, const D: usize> Iteration<'a, D> {
         {
             let correction =
                 if matches!(action, Move::Exit | Move::Stop) { row.residual } else { correction };
+            // A control would exploit a chance that the second-order terms have carried out of its range.
+            let correction =
+                range.map_or(correction, |(low, high)| (*value + correction).clamp(low, high) - *value);
             *value += correction;
             finite &= value.abs() < 1e280;
             let size = value.abs() + floor;

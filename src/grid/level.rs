@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::axis::Rim;
 use super::field::{Field, Slice};
 use super::iteration::{Iteration, Job, Tuning};
 use super::layout::Layout;
@@ -13,8 +14,9 @@ use crate::{Progress, Result, Settings};
 
 /// The share of the tolerance that the iterations on a mesh may use up.
 pub(super) const ITERATION_SHARE: f64 = 0.01;
-/// The most times at which a solution is kept.
+/// The most times at which a solution is kept, unless all of them hold fewer values than a small field.
 const MOST_SLICES: usize = 96;
+const SMALL_FIELD: usize = 200_000;
 
 /// What is common to all meshes of a solve.
 pub(super) struct Solver<'a> {
@@ -46,10 +48,26 @@ impl Solver<'_> {
         let (model, horizon) = (self.model, self.model.definition().horizon);
         let start = start.filter(|_| horizon.is_none());
         let states = |node: usize| model.states_in(&mesh.slots(model, node, 0.0));
+        // Near a cut that paths escape through, the policy gambles on reaching it. Once the cut has moved, that
+        // would be a trap, so the start is the policy from well inside.
+        let moved = |&(axis, side): &(usize, usize)| {
+            let end = |mesh: &Mesh| mesh.axes[axis].nodes[side * (mesh.axes[axis].len() - 1)];
+            mesh.axes[axis].rims[side] == Rim::Escape
+                && start.is_some_and(|start| (end(&start.mesh) / end(&mesh) - 1.0).abs() > 1e-6)
+        };
+        let escapes: Vec<(usize, usize)> =
+            (0..D).flat_map(|axis| [(axis, 0), (axis, 1)]).filter(moved).collect();
         let seed = |policy: &mut Policy, local: usize, node: usize| match start {
             _ if model.width == 0 && !model.can_intervene() => {}
             Some(start) => {
-                policy.copy_node(local, &start.slices[0].policy, start.mesh.nearest(&states(node)))
+                let mut from = start.mesh.nearest(&states(node));
+                for &(axis, side) in &escapes {
+                    let (index, length) = (start.mesh.index(from, axis), start.mesh.axes[axis].len());
+                    let inside =
+                        if side == 0 { index.max(2 * length / 5) } else { index.min(3 * length / 5) };
+                    from = from - index * start.mesh.strides[axis] + inside * start.mesh.strides[axis];
+                }
+                policy.copy_node(local, &start.slices[0].policy, from);
             }
             None => {
                 let slots = mesh.slots(model, node, horizon.unwrap_or(0.0));
@@ -77,6 +95,7 @@ impl Solver<'_> {
                     step: None,
                     tolerance,
                     cold: start.is_none(),
+                    evaluate_first: !escapes.is_empty(),
                     monitor: &|| self.report(mesh.len(), 0.0),
                 };
                 field.unsettled = iteration.converge(&mut values, &job)?;
@@ -112,7 +131,7 @@ impl Solver<'_> {
     ) -> Result<()> {
         let (ticks, nodes) = (layout.ticks(horizon, parts), field.mesh.len());
         let room = self.slice_budget() / (nodes * (8 + Policy::bytes_per_node(self.model.width)));
-        let stride = ticks.len().div_ceil(room.clamp(4, MOST_SLICES));
+        let stride = ticks.len().div_ceil(room.clamp(4, MOST_SLICES.max(SMALL_FIELD / nodes)));
         (field.time_steps, field.thinned) = (ticks.len(), stride > 1);
         let terminal = terminal_values(self.model, &field.mesh, horizon)?;
         field.slices.push(Slice { root: 0.0, values: terminal.clone(), policy: Policy::default() });
@@ -147,6 +166,7 @@ impl Solver<'_> {
                 step: Some((rate, &target, &past[0])),
                 tolerance,
                 cold: index == 0,
+                evaluate_first: false,
                 monitor: &monitor,
             };
             field.unsettled += iteration.converge(&mut values, &job)?;

@@ -12,6 +12,7 @@ mod cuts;
 mod default_points;
 mod draft;
 mod draws;
+mod escape;
 mod extrapolate;
 mod field;
 mod hamiltonian;

@@ -266,7 +266,7 @@ pub(super) fn solve_tamed(
                     && line.stretch.far_density[side] == 0.0
                     && decays_exponentially(model, axis)
                 {
-                    line.stretch.far_density[side] = 0.6 * decay_rate(&nodes, &values);
+                    line.stretch.far_density[side] = 0.8 * decay_rate(&nodes, &values);
                 }
                 nodes.reverse();
                 values.reverse();

@@ -41,7 +41,7 @@ impl Refinement<'_, '_> {
         if fields.len() == super::extrapolate::MESHES {
             fields.remove(0);
         }
-        let field = match self.coarsest.take() {
+        let mut field = match self.coarsest.take() {
             Some(known) if resolution.iter().all(|&parts| parts == COARSEST) => known,
             known => self.solver.solve(
                 self.layout,
@@ -49,6 +49,9 @@ impl Refinement<'_, '_> {
                 fields.last().map(|last| &last.1).or(known.as_ref()),
             )?,
         };
+        if super::escape::is_falsely_certain(model, &field) {
+            field.unsettled = f64::INFINITY;
+        }
         let value = model.definition().sign() * field.cost(model, &self.points[0]);
         let (nodes, time_steps, iterations, evaluations) =
             (field.mesh.len(), field.time_steps, field.iterations, field.evaluations);

@@ -90,9 +90,9 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
                 .any(|random| random.law.kinks().iter().any(|&kink| kink != 0.0));
         let floor = order.tolerance
             * if has_atoms && grain == 0.0 {
-                1.5
+                2.0
             } else if kinked {
-                0.5
+                1.2
             } else {
                 0.03
             }

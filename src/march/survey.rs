@@ -277,7 +277,8 @@ impl Survey {
         let kinks = kinks_along(formulas, &problem.states[0], (&setting.slots(0.0), 0), scale);
         let kinks: Vec<f64> = kinks.into_iter().map(|kink| kink - setting.low).collect();
         let last_held = held.iter().rfind(|rung| rung.1).map_or(0.0, |rung| 4.0 * rung.0);
-        let objection = if trade.sizes.iter().any(|sizes| sizes.upward) {
+        // Upward jumps do no harm where every state is safe.
+        let objection = if trade.sizes.iter().any(|sizes| sizes.upward) && !safe.iter().all(Option::is_some) {
             Some(UPWARD)
         } else {
             let patchy = first_safe.is_some_and(|first| safe[first..].iter().any(Option::is_none));

@@ -1,6 +1,6 @@
 //! Bäuerle's model from the claims, and Theorem 7.
 
-use hjbkit::{Expr, Point, Problem, Var};
+use hjbkit::{Distribution, Expr, Point, Problem, Var};
 use hjbkit_models::{Bond, CatBondClaims, Model, Portfolio};
 
 use crate::common::{
@@ -50,6 +50,15 @@ fn the_limit_matches_its_closed_form_for_any_law_and_trigger() {
 }
 
 #[test]
+fn the_jump_problem_matches_an_independent_solver() {
+    let rows = [(0.0, 0.793598), (1.0, 0.635166), (2.0, 0.503883), (5.0, 0.252333)];
+    let solution = model(1.0).solve(&settings(rows.map(|row| row.0)).tolerance(1e-3)).unwrap();
+    rows.into_iter().try_for_each(|(reserve, value)| check_value(&solution, reserve, value, 2e-4)).unwrap();
+    assert_eq!(*solution.at(0.0).unwrap().decision.controls, [1.0, 0.0]);
+    assert_close(solution.at(5.0).unwrap().decision.controls[1], 1.4375, 0.03);
+}
+
+#[test]
 fn without_bonds_the_two_sources_add_up_to_the_classical_model() {
     let problem = model(1.0).problem().with_policy([("retention", 1.0), ("bonds", 0.0)]).unwrap();
     let solution = problem.solve(&settings([3.0]).tolerance(1e-4)).unwrap();
@@ -70,9 +79,25 @@ fn assert_tends_to_the_limit(problem: impl Fn(&CatBondClaims) -> Problem) {
 }
 
 #[test]
+fn the_value_tends_to_the_limit() {
+    assert_tends_to_the_limit(|model| model.problem().clone());
+}
+
+#[test]
 fn ruin_under_the_diffusions_policy_tends_to_the_limit() {
     assert_tends_to_the_limit(|model| {
         let [retention, bonds] = model.diffusion_policy().unwrap();
         model.problem().with_policy([("retention", retention), ("bonds", bonds)]).unwrap()
     });
+}
+
+#[test]
+fn bonds_that_match_every_claim_are_an_arbitrage() {
+    let portfolio = Portfolio::with_loading(1.0, Distribution::empirical([2.0]).unwrap(), 0.2).unwrap();
+    for scaling in [1.0, f64::INFINITY] {
+        let model =
+            CatBondClaims::new(portfolio.clone(), 0.5, Bond::new(1.0, 0.1, 1.0).unwrap(), scaling).unwrap();
+        assert_eq!(model.exact(&Point::from(1.0)), Some(0.0));
+        check_closed_form(&model, &[Point::from(1.0)], 0.0).unwrap();
+    }
 }

@@ -68,6 +68,24 @@ fn reinsurance_alone() {
 }
 
 #[test]
+fn the_theorems_hold_for_other_light_tails() {
+    run_trials(24, |draw| {
+        let scale = draw.spread(1e-3, 1e9);
+        let claims = match draw.index % 4 {
+            0 => draw.exponential_claims(scale),
+            1 => Distribution::gamma(draw.parameter("shape", 0.5, 5.0), draw.keep("scale", scale)).unwrap(),
+            _ => draw.bounded_claims(scale),
+        };
+        let loading = draw.parameter("loading", 0.05, 0.4);
+        let portfolio =
+            Portfolio::with_loading(draw.parameter("claim_rate", 1.0, 100.0), claims, loading).unwrap();
+        let reinsurer_loading = (draw.index % 3 > 0).then(|| loading * draw.parameter("factor", 1.3, 2.5));
+        check_theorems(&model(portfolio, reinsurer_loading, draw.keep("invests", draw.index % 3 < 2)))
+            .map(drop)
+    });
+}
+
+#[test]
 fn example_1_gives_the_exponent_for_a_loading_and_for_the_same_cost_as_a_formula() {
     run_trials(100, |draw| {
         let (rate, mean) = (draw.spread(0.1, 100.0), draw.spread(1e-3, 1e9));

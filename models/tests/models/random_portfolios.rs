@@ -1,7 +1,7 @@
 //! The stated error covers the true one, over random laws, loadings and units of money.
 
 use hjbkit::{Point, Settings, Status};
-use hjbkit_models::{Classical, Model, Portfolio};
+use hjbkit_models::{Classical, DynamicXl, Model, Portfolio};
 
 use crate::common::{TOLERANCE, check_closed_form, check_value, settings};
 use crate::draws::{Draw, run_trials};
@@ -87,5 +87,31 @@ fn classical_ruin_matches_a_tighter_solve_for_any_law() {
         let (reserves, at_zero) = (reserves(draw, &portfolio), 1.0 / (1.0 + portfolio.loading()));
         let (solution, ratio) = check_against_tighter(&Classical::new(portfolio).unwrap(), reserves)?;
         check_value(&solution, 0.0, at_zero, 1e-14).map(|()| ratio)
+    }));
+}
+
+#[test]
+fn dynamic_xl_matches_a_tighter_solve_and_beats_constant_retentions() {
+    assert_typically_sharp(run_trials(200, |draw| {
+        let portfolio = portfolio(draw, false);
+        let reserves = reserves(draw, &portfolio);
+        let reinsurer_loading = portfolio.loading() * draw.spread(1.15, 4.0);
+        let model = DynamicXl::new(portfolio, draw.keep("reinsurer_loading", reinsurer_loading)).unwrap();
+        let (solution, ratio) = check_against_tighter(&model, reserves)?;
+        let retention =
+            model.limit_retention().ok_or("no limit retention")? * draw.pick(&[1.0, 1.0, 2.0, f64::INFINITY]);
+        let constant = model.baselines().unwrap().constant(retention, &settings(reserves).tolerance(1e-4));
+        let constant = constant.map_err(|error| error.to_string())?;
+        for reserve in reserves {
+            let (best, other) = (solution.at(reserve).unwrap(), constant.at(reserve).unwrap());
+            if best.value - best.error > other.value + other.error || other.error > 1e-3 * other.value {
+                return Err(format!("at {reserve}: {best:?}, but the retention {retention} gives {other:?}"));
+            }
+            // Lundberg's inequality, which no solve enters.
+            if best.value - best.error > (-model.lundberg_exponent().unwrap() * reserve).exp() {
+                return Err(format!("at {reserve}: {best:?} is above Lundberg's bound"));
+            }
+        }
+        Ok(ratio)
     }));
 }

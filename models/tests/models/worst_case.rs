@@ -4,7 +4,7 @@ use hjbkit::numerics::integrate;
 use hjbkit::{Expr, Point, Var};
 use hjbkit_models::{Model, WorstCase, WorstCaseStrategy};
 
-use crate::common::{assert_close, check_closed_form, check_value, settings};
+use crate::common::{assert_close, check_closed_form, check_control, check_value, settings};
 use crate::draws::run_trials;
 
 /// The paper's figures, with non-cheap reinsurance.
@@ -41,6 +41,28 @@ fn tables_1_and_2_are_reproduced_by_the_closed_form_and_by_the_solver() {
         let model = WorstCase::new(strategy, Var::placeholder()).unwrap();
         check_closed_form(&model, &[Point::new([0.0, horizon / size])], 1e-12).unwrap();
     }
+}
+
+#[test]
+fn the_solver_matches_theorem_3_2_for_any_increasing_utility() {
+    run_trials(100, |draw| {
+        let count = draw.pick(&[1_u32, 1, 2, 3, 5, 8]);
+        let (size, horizon) = (draw.parameter("claim_size", 1e-3, 1e9), draw.parameter("horizon", 0.1, 50.0));
+        // The premium lies on both sides of the prudent insurance condition, and on it.
+        let premium = draw.pick(&[0.3, 0.7, 1.0, 2.0]) * f64::from(count) * size / horizon;
+        let loading = draw.pick(&[0.0, 0.1, 0.5, 2.0]);
+        draw.keep("max_claims, premium, loading", (count, premium, loading));
+        let strategy = WorstCaseStrategy::new(premium, size, count as usize, horizon, loading).unwrap();
+        let x = Var::placeholder() / size;
+        let utilities: [Expr; 5] = [x.clone(), -(-&x).exp(), x.exp(), &x * &x * &x, x.min(0.0) + &x];
+        let model = WorstCase::new(strategy, &utilities[draw.index % 5]).unwrap();
+        let later =
+            Point::new([size * draw.uniform(-3.0, 3.0), draw.uniform(0.0, f64::from(count) + 1.0).floor()]);
+        let points = [Point::new([size, count.into()]), later.at_time(horizon * draw.uniform(0.0, 1.0))];
+        let solution = check_closed_form(&model, &points, 1e-11)?;
+        let ceded = |point: &Point| strategy.ceded(point.states()[1] as usize, point.time());
+        points.iter().try_for_each(|point| check_control(&solution, point, 0, ceded(point), 0.25))
+    });
 }
 
 #[test]

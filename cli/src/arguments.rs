@@ -60,7 +60,7 @@ pub struct Simulate {
     /// Where the paths start, such as x=1
     #[arg(long, value_name = "POINT", allow_hyphen_values = true)]
     pub at: String,
-    /// The number of paths [default: 100000]
+    /// The number of paths [default: 100000, or fewer where paths are long]
     #[arg(long, value_name = "N", value_parser = count)]
     pub paths: Option<usize>,
     /// The same seed gives the same result, on any number of threads

@@ -1,9 +1,10 @@
 //! Moving the cuts of the mesh out until the solution no longer depends on them.
 
+use super::far_field::solve_tamed;
 use super::field::Field;
-use super::iteration::unbounded;
 use super::layout::{End, Layout, STEP};
-use super::pilot::{Check, NEGLIGIBLE, Pilot, solve_tamed};
+use super::pilot::{Check, NEGLIGIBLE, Pilot};
+use super::refusals::unbounded;
 use crate::{Error, Result};
 
 /// By how many factors of e the distance to a cut grows in each round.
@@ -81,8 +82,8 @@ impl Pilot<'_, '_> {
         Ok(Some((layout, field)))
     }
 
-    /// `wider` is the first round, if it has been solved. Moves one cut out until the gap is at most `goal`. Returns the ratio in which the gaps fall over the first
-    /// stride.
+    /// Moves one cut out until the gap is at most `goal`. Returns the ratio in which the gaps fall over the first
+    /// stride. `wider` is the first round, if that has been solved.
     fn settle(
         &mut self,
         end: (usize, usize),

@@ -67,6 +67,16 @@ impl Field {
         &self.slices[self.slices.len() - 1]
     }
 
+    /// The nodes and the costs at time 0 on the line along `axis` that passes nearest to `point`.
+    pub fn line(&self, axis: usize, point: &Point) -> (Vec<f64>, Vec<f64>) {
+        let (mesh, nearest) = (&self.mesh, self.mesh.nearest(point.states()));
+        let first = nearest - mesh.index(nearest, axis) * mesh.strides[axis];
+        let nodes = mesh.axes[axis].nodes.clone();
+        let values =
+            (0..nodes.len()).map(|index| self.present().values[first + index * mesh.strides[axis]]).collect();
+        (nodes, values)
+    }
+
     /// A first guess for a finer mesh.
     pub fn guess<const D: usize>(&self, states: &[f64]) -> f64 {
         let (mut sum, values) = (0.0, &self.present().values);

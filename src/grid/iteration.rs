@@ -8,8 +8,8 @@ use super::linear::{Linear, Task};
 use super::mesh::Mesh;
 use super::model::Model;
 use super::policy::{Move, Policy};
+use super::refusals::{runaway, trapped, unbounded};
 use super::system::{Block, JumpTable, Row};
-use crate::problem::short;
 use crate::{Error, Result};
 
 /// The nodes in a block when there are several. It is fixed, so results do not depend on the threads.
@@ -312,13 +312,9 @@ impl<'a, const D: usize> Iteration<'a, D> {
 
     /// Refuses a solution that breaks a constraint, or whose policy has no finite value.
     fn conclude(&mut self, values: &[f64], findings: &Findings, job: &Job, left: f64) -> Result<f64> {
-        let (model, problem) = (self.model, self.model.definition());
+        let model = self.model;
         if let Some(node) = findings.trapped {
-            let at = problem.describe(&self.mesh.slots(model, node, job.time));
-            let cause = format!(
-                "no control keeps the state inside its range at {at}, as \"constrain\" asks; use \"reflect\" or an exit there"
-            );
-            return Err(Error::invalid("state", cause));
+            return Err(trapped(model, &self.mesh.slots(model, node, job.time)));
         }
         if findings.endless.is_some_and(|node| self.core[node]) {
             return Err(unbounded(model));
@@ -352,36 +348,8 @@ impl<'a, const D: usize> Iteration<'a, D> {
     }
 
     fn runaway(&self, node: usize, control: usize, time: f64) -> Error {
-        let problem = self.model.definition();
-        let (name, at) =
-            (&problem.controls[control].name, problem.describe(&self.mesh.slots(self.model, node, time)));
-        let cause = format!(
-            "the value is unbounded, or has no best control: at {at} the objective still improves beyond {name} = {}. Bound \
-             the range of {name}, or make it a singular control",
-            short(self.control_at(node, control))
-        );
-        Error::invalid(format!("control.{name}"), cause)
+        runaway(self.model, control, self.control_at(node, control), &self.mesh.slots(self.model, node, time))
     }
-}
-
-/// The error for a value that grows without bound.
-pub(super) fn unbounded(model: &Model) -> Error {
-    let problem = model.definition();
-    let payoffs = [
-        ("running", !problem.running.is_zero()),
-        ("terminal", !problem.terminal.is_zero()),
-        ("stop", problem.stop.is_some()),
-    ];
-    let place = payoffs
-        .into_iter()
-        .find(|payoff| payoff.1)
-        .map_or(if problem.maximize { "maximize" } else { "minimize" }, |payoff| payoff.0);
-    let remedy = if problem.horizon.is_some() {
-        "bound the payoff or the controls"
-    } else {
-        "raise the discount, add a horizon, or bound the controls"
-    };
-    Error::invalid(place, format!("the value is unbounded, or too large for a number; {remedy}"))
 }
 
 /// Improves the policy in every block.

@@ -4,7 +4,7 @@ use crate::expr::{Slots, Tape};
 use crate::generator::{DISCOUNT, Generator, RUNNING, Terms};
 use crate::problem::{Definition, MAX_STATES, State, bits};
 use crate::search::{Choice, Ranges, Search};
-use crate::{Expr, Problem, Var};
+use crate::{Edge, Expr, Problem, Var};
 
 /// An impulse, compiled. The tape gives its cost, then the new value of each state.
 #[derive(Debug)]
@@ -118,6 +118,21 @@ impl Model {
     pub fn states_in(&self, slots: &Slots) -> [f64; MAX_STATES] {
         let states = &self.definition().states;
         std::array::from_fn(|index| states.get(index).map_or(0.0, |state| slots[state.var.slot()]))
+    }
+
+    /// Adds the values of a control at which a jump lands on an end that it must not, or need not, cross.
+    pub fn cliffs(&self, control: usize, slots: &Slots, found: &mut Vec<f64>) {
+        let problem = self.definition();
+        let var = problem.controls[control].var;
+        for jump in self.generator.jumps.iter().filter(|jump| jump.variables & var.bit() != 0) {
+            for (index, state) in problem.states.iter().enumerate() {
+                for side in (0..2).filter(|&side| {
+                    state.end(side).is_finite() && state.edges[side] != Edge::Reflect && !state.integer
+                }) {
+                    jump.cliffs(index, var, state.end(side) - slots[state.var.slot()], slots, found);
+                }
+            }
+        }
     }
 
     /// Whether there is anything to do but continue.

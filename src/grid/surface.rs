@@ -7,9 +7,9 @@ use super::field::Field;
 use super::level::ITERATION_SHARE;
 use super::model::Model;
 use super::pilot::Check;
-use crate::search::{Choice, Objective};
+use crate::search::Choice;
 use crate::solution::Surface;
-use crate::{Action, Controls, Decision, Derivatives, Edge, Point};
+use crate::{Action, Decision, Derivatives, Point};
 
 pub(super) struct GridSurface {
     pub model: Arc<Model>,
@@ -49,9 +49,14 @@ impl GridSurface {
     fn finish(&self, point: &Point, action: Action, mut choice: Choice) -> Decision {
         let (model, slots) = (&*self.model, self.model.definition().slots(point));
         match (action, model.chosen_with(action)) {
-            (Action::Continue, Some((ranges, _))) => {
-                model.generator.search.follow(&mut Cliffs { model, slots }, ranges, &slots, &mut choice)
-            }
+            (Action::Continue, Some((ranges, _))) => model.generator.search.follow(
+                |control, controls, found| {
+                    model.cliffs(control, &ranges.with_controls(&slots, controls), found)
+                },
+                ranges,
+                &slots,
+                &mut choice,
+            ),
             (_, Some((ranges, _))) => ranges.admit(&slots, &mut choice),
             _ => {}
         }
@@ -121,38 +126,5 @@ impl Surface for GridSurface {
             .chain(found.hessian.iter_mut().flatten())
             .for_each(|part| *part *= self.model.definition().sign());
         found
-    }
-}
-
-/// Knows where the cliffs are, and no cost.
-struct Cliffs<'a> {
-    model: &'a Model,
-    slots: crate::expr::Slots,
-}
-
-impl Objective for Cliffs<'_> {
-    fn cost(&mut self, _: &mut Controls) -> f64 {
-        f64::NAN
-    }
-
-    fn cliffs(&mut self, control: usize, controls: &Controls, found: &mut Vec<f64>) {
-        self.model.cliffs(control, &self.model.generator.ranges.with_controls(&self.slots, controls), found);
-    }
-}
-
-impl Model {
-    /// Adds the values of a control at which a jump lands on an end that it must not, or need not, cross.
-    pub fn cliffs(&self, control: usize, slots: &crate::expr::Slots, found: &mut Vec<f64>) {
-        let problem = self.definition();
-        let var = problem.controls[control].var;
-        for jump in self.generator.jumps.iter().filter(|jump| jump.variables & var.bit() != 0) {
-            for (index, state) in problem.states.iter().enumerate() {
-                for side in (0..2).filter(|&side| {
-                    state.end(side).is_finite() && state.edges[side] != Edge::Reflect && !state.integer
-                }) {
-                    jump.cliffs(index, var, state.end(side) - slots[state.var.slot()], slots, found);
-                }
-            }
-        }
     }
 }

@@ -3,8 +3,9 @@
 //! μ is the drift, a half the variance, and J the sum of each jump's rate times its [`Loss`].
 
 use super::panel::{History, Node, Polynomial, SIZE, looking_back};
+use super::setting::Setting;
 use super::source::{Loss, Source};
-use super::survey::{Setting, Survey};
+use super::survey::Survey;
 use crate::Controls;
 use crate::generator::{Evaluator, Terms};
 use crate::problem::MAX_CONTROLS;
@@ -129,7 +130,12 @@ impl<'a> Equation<'a> {
     /// Moves ends and cliffs in `choice` to where they are at this node.
     pub fn follow(&mut self, choice: &mut Choice) {
         let (generator, slots) = (&self.setting.generator, self.evaluator.slots);
-        generator.search.follow(self, &generator.ranges, &slots, choice);
+        generator.search.follow(
+            |control, controls, found| self.cliffs(control, controls, found),
+            &generator.ranges,
+            &slots,
+            choice,
+        );
     }
 
     /// `None` if a coefficient is not finite.

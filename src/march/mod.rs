@@ -13,6 +13,7 @@ mod kernel;
 mod panel;
 mod refine;
 mod run;
+mod setting;
 mod sizes;
 mod source;
 mod step;
@@ -21,13 +22,15 @@ mod survey;
 mod switch;
 mod tail_table;
 mod track;
+mod trade;
 
 use std::sync::Arc;
 
 use refine::{Refined, refine};
 use run::Failure;
+use setting::Setting;
 use surface::MarchSurface;
-use survey::{Setting, Survey};
+use survey::Survey;
 
 use crate::problem::{Definition, short};
 use crate::solution::{Outcome, even_points};

@@ -2,8 +2,9 @@
 
 use super::equation::Equation;
 use super::run::{Failure, Order, SMALLEST, march};
+use super::setting::Setting;
 use super::surface::Marched;
-use super::survey::{Setting, Survey};
+use super::survey::Survey;
 use super::track::Track;
 use crate::problem::bits;
 use crate::solution::even_points;

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::run::SMALLEST;
-use super::survey::{Setting, Survey, Trade};
+use super::setting::Setting;
+use super::survey::Survey;
 use super::track::Track;
-use crate::expr::Slots;
-use crate::search::{Choice, Objective};
+use super::trade::Trade;
+
+use crate::search::Choice;
 use crate::solution::Surface;
-use crate::{Action, Controls, Decision, Derivatives, Point};
+use crate::{Action, Decision, Derivatives, Point};
 
 /// The finest track, and its relative error in each panel.
 pub(super) struct Marched {
@@ -96,7 +98,9 @@ impl Surface for MarchSurface {
         };
         let slots = self.setting.slots(x);
         generator.search.follow(
-            &mut Cliffs { setting: &self.setting, slots, x },
+            |control, controls, found| {
+                self.setting.cliffs(control, &generator.ranges.with_controls(&slots, controls), x, found)
+            },
             &generator.ranges,
             &slots,
             &mut choice,
@@ -109,23 +113,5 @@ impl Surface for MarchSurface {
         let marched = self.marched.as_ref().filter(|_| !self.is_safe(x));
         let (first, second) = marched.map_or((0.0, 0.0), |marched| marched.track.derivatives(x));
         Derivatives { gradient: vec![self.payoff * first], hessian: vec![vec![self.payoff * second]] }
-    }
-}
-
-/// Knows where the cliffs are, and no cost.
-struct Cliffs<'a> {
-    setting: &'a Setting,
-    slots: Slots,
-    x: f64,
-}
-
-impl Objective for Cliffs<'_> {
-    fn cost(&mut self, _: &mut Controls) -> f64 {
-        f64::NAN
-    }
-
-    fn cliffs(&mut self, control: usize, controls: &Controls, found: &mut Vec<f64>) {
-        let slots = self.setting.generator.ranges.with_controls(&self.slots, controls);
-        self.setting.cliffs(control, &slots, self.x, found);
     }
 }

@@ -1,164 +1,17 @@
 //! What can be told without marching: the scale, a safe level, and whether leaving is certain.
 
-use super::equation::{DRIFT, SPREAD};
-use super::far_control::FarControl;
+use super::setting::Setting;
 use super::sizes::Sizes;
-use super::track::Track;
-use crate::expr::{SLOTS, Slots};
-use crate::generator::{Evaluator, Generator, check_state, kinks_along};
-use crate::problem::{Definition, MAX_CONTROLS};
-use crate::search::{Choice, Objective, Query};
-use crate::{Controls, Problem, Result};
+use super::trade::{Prices, Trade};
+use crate::Result;
+use crate::expr::Slots;
+use crate::generator::{check_state, kinks_along};
+use crate::search::Choice;
 
 /// The price of a typical risk, in typical drifts, when we look for a control without any.
 const RISK_AVERSION: f64 = 1e9;
 /// The survey looks at the scale times 4 to these powers.
 const RUNGS: std::ops::RangeInclusive<i32> = -3..=25;
-
-/// A problem with one state, compiled.
-#[derive(Debug)]
-pub(super) struct Setting {
-    pub problem: Problem,
-    pub generator: Generator,
-    pub far_controls: Vec<FarControl>,
-    pub slot: usize,
-    /// The lower end of the range. Marching counts positions from it.
-    pub low: f64,
-}
-
-impl Setting {
-    pub fn new(problem: &Problem) -> Self {
-        let state = &problem.0.states[0];
-        let mut typical = [0.0; SLOTS];
-        typical[state.var.slot()] = state.low + 1.0;
-        let generator = Generator::new(&problem.0, &typical);
-        let far_controls = FarControl::all(&problem.0, &generator.ranges);
-        Self { problem: problem.clone(), generator, far_controls, slot: state.var.slot(), low: state.low }
-    }
-
-    pub fn definition(&self) -> &Definition {
-        &self.problem.0
-    }
-
-    pub fn slots(&self, distance: f64) -> Slots {
-        let mut slots = [0.0; SLOTS];
-        slots[self.slot] = self.low + distance;
-        slots
-    }
-
-    /// The policy of a track at a distance, with far controls in their right place.
-    pub fn choice(&self, track: &Track, distance: f64, scale: f64) -> Choice {
-        let mut choice = track.choice(distance);
-        let (slope, bend) = track.derivatives(distance);
-        for control in &self.far_controls {
-            let slots = self.generator.ranges.with_controls(&self.slots(distance), &choice.controls);
-            control.polish(&slots, [-1.0, bend / -slope], scale, &mut choice);
-        }
-        choice
-    }
-
-    /// Adds the values of a control at which a jump lands on the end.
-    pub fn cliffs(&self, control: usize, slots: &Slots, distance: f64, found: &mut Vec<f64>) {
-        let var = self.generator.ranges.controls[control].var;
-        self.generator.jumps.iter().for_each(|jump| jump.cliffs(0, var, -distance, slots, found));
-    }
-
-    pub fn depends_on_state(&self) -> bool {
-        let generator = &self.generator;
-        let sets = generator.ranges.controls.iter().map(|control| control.set.variables());
-        let mut all = sets
-            .chain(generator.terms.variables.iter().copied())
-            .chain(generator.jumps.iter().map(|jump| jump.variables));
-        all.any(|variables| variables >> self.slot & 1 == 1)
-    }
-}
-
-/// The trade between drift and risk at one state: −μ + `spread_price` × a + `jump_price` × Σ rate × E Z.
-pub(super) struct Trade<'a> {
-    setting: &'a Setting,
-    evaluator: Evaluator<'a>,
-    sizes: Vec<Sizes<'a>>,
-    weights: Vec<f64>,
-    prices: Prices,
-    reach: f64,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Prices {
-    spread: f64,
-    jump: f64,
-    /// The size of a typical drift.
-    drift: f64,
-    scale: f64,
-}
-
-impl<'a> Trade<'a> {
-    pub fn new(setting: &'a Setting) -> Self {
-        let generator = &setting.generator;
-        let (evaluator, sizes) =
-            (Evaluator::new(&generator.terms), generator.jumps.iter().map(Sizes::new).collect());
-        Self {
-            setting,
-            evaluator,
-            sizes,
-            weights: vec![0.0; generator.terms.len()],
-            prices: Prices::default(),
-            reach: 1.0,
-        }
-    }
-
-    fn visit(&mut self, distance: f64) {
-        self.evaluator.slots = self.setting.slots(distance);
-        self.evaluator.settle();
-    }
-
-    /// The drift, half the variance, and the mean of the jumps above `level` per unit of time.
-    pub fn parts(&mut self, distance: f64, controls: &Controls, level: f64) -> [f64; 3] {
-        self.visit(distance);
-        self.evaluator.evaluate(controls);
-        let (values, terms) = (&self.evaluator.values, &self.setting.generator.terms);
-        let rated = self.sizes.iter_mut().enumerate().filter(|(jump, _)| values[terms.rate(*jump)] != 0.0);
-        let jumps = rated
-            .map(|(jump, sizes)| values[terms.rate(jump)] * sizes.mean_excess(&self.evaluator.slots, level));
-        [values[DRIFT], values[SPREAD], jumps.sum()]
-    }
-
-    /// Improves `choice` at these prices, and returns its cost.
-    pub fn best(&mut self, distance: f64, prices: Prices, choice: &mut Choice, density: usize) -> f64 {
-        self.visit(distance);
-        self.prices = prices;
-        self.reach = 1e3 * prices.scale.max(distance).max(1.0);
-        let (generator, slots) = (&self.setting.generator, self.evaluator.slots);
-        let (reach, slack) = ([self.reach; MAX_CONTROLS], 1e-15 * prices.drift);
-        let query =
-            Query { ranges: &generator.ranges, slots: &slots, reach, slack, scale: prices.scale, density };
-        let cost = generator.search.run(self, &query, choice);
-        generator.ranges.mark_ends(&slots, choice, &generator.terms.quadratic_controls);
-        cost
-    }
-}
-
-impl Objective for Trade<'_> {
-    fn cost(&mut self, controls: &mut Controls) -> f64 {
-        let generator = &self.setting.generator;
-        self.evaluator.set_controls(controls);
-        (self.weights[DRIFT], self.weights[SPREAD]) = (-1.0, self.prices.spread);
-        for (jump, sizes) in self.sizes.iter_mut().enumerate() {
-            let mean = sizes.mean_excess(&self.evaluator.slots, 0.0).min(1e150);
-            self.weights[generator.terms.rate(jump)] = self.prices.jump * mean;
-        }
-        let any = self.evaluator.minimize_quadratic(
-            &self.weights,
-            &generator.ranges,
-            &[self.reach; MAX_CONTROLS],
-            controls,
-        );
-        if !(any && self.evaluator.evaluate(controls)) {
-            return f64::INFINITY;
-        }
-        self.weights.iter().zip(&self.evaluator.values).map(|(weight, value)| weight * value).sum()
-    }
-}
 
 /// A state from which on some control has no risk and no downward drift.
 #[derive(Debug, Clone, Copy)]

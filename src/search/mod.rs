@@ -109,13 +109,20 @@ impl Search {
     }
 
     /// Carries `choice` over to another state: ends and cliffs move, and the rest stays.
-    pub fn follow(&self, objective: &mut dyn Objective, ranges: &Ranges, slots: &Slots, choice: &mut Choice) {
+    /// `cliffs` is as in [`Objective::cliffs`].
+    pub fn follow(
+        &self,
+        mut cliffs: impl FnMut(usize, &Controls, &mut Vec<f64>),
+        ranges: &Ranges,
+        slots: &Slots,
+        choice: &mut Choice,
+    ) {
         ranges.admit(slots, choice);
         for &control in &self.ours {
             let Place { piece, spot: Spot::Cliff(index) } = choice.places[control] else { continue };
             let ends = ranges.ends(control, piece.into(), slots, &choice.controls);
             if let Some(&cliff) =
-                cliffs_within(objective, control, &choice.controls, ends).get(usize::from(index))
+                cliffs_within(|found| cliffs(control, &choice.controls, found), ends).get(usize::from(index))
             {
                 choice.controls[control] = cliff;
             }
@@ -123,14 +130,9 @@ impl Search {
     }
 }
 
-fn cliffs_within(
-    objective: &mut dyn Objective,
-    control: usize,
-    controls: &Controls,
-    ends: (f64, f64),
-) -> Vec<f64> {
+fn cliffs_within(find: impl FnOnce(&mut Vec<f64>), ends: (f64, f64)) -> Vec<f64> {
     let mut cliffs = Vec::new();
-    objective.cliffs(control, controls, &mut cliffs);
+    find(&mut cliffs);
     cliffs.retain(|&cliff| ends.0 < cliff && cliff < ends.1);
     cliffs.sort_by(f64::total_cmp);
     cliffs.dedup();
@@ -217,7 +219,7 @@ impl<'a> Run<'a> {
         let cliffs = if ends_only {
             Vec::new()
         } else {
-            cliffs_within(self.objective, control, &choice.controls, (low, high))
+            cliffs_within(|found| self.objective.cliffs(control, &choice.controls, found), (low, high))
         };
         let start = match choice.places[control].spot {
             Spot::Low => low,

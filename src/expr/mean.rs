@@ -122,7 +122,9 @@ impl Mean {
             load(registers);
             self.piecewise.walk(registers, |low, high, polynomial| match self.piecewise.degree {
                 Some(degree) => {
-                    let by_moments = self.by_moments(degree, low, high, polynomial);
+                    let by_moments = self
+                        .by_moments(degree, low, high, polynomial)
+                        .or_else(|| self.sliver(&load, low, high));
                     sum += by_moments.unwrap_or_else(|| self.integral(&load, low, high, &[low, high]));
                 }
                 None => ends.push(high),
@@ -156,12 +158,26 @@ impl Mean {
                 size += (coefficient * moment).abs();
             }
         }
-        if sum.abs() >= WORST_CANCELLATION * size {
-            return Some(sum);
-        }
-        // A sliver at the end of the support adds next to nothing, so what it loses to rounding cannot show.
-        let sliver = self.law.partial_moment(0, low, high) < SLIVER && self.law.support().1.is_finite();
-        sliver.then_some(if sum.abs() < 8.0 * f64::EPSILON * size { 0.0 } else { sum })
+        if sum.abs() < WORST_CANCELLATION * size { None } else { Some(sum) }
+    }
+
+    /// The share of the mean from a sliver at the end of a bounded law, by Gauss's rule in the probability. A search
+    /// for a cap passes there often, and adaptive quadrature would be slow on so few digits.
+    #[cold]
+    fn sliver(&self, load: Load, low: f64, high: f64) -> Option<f64> {
+        let (beyond, mass) = (self.law.tail(high.min(f64::MAX)), self.law.partial_moment(0, low, high));
+        (mass < SLIVER && self.law.support().1.is_finite()).then_some(())?;
+        let offset = 0.15_f64.sqrt();
+        Some(self.integrand.with_registers(|registers| {
+            load(registers);
+            self.integrand.run_outer(registers);
+            let term = |(share, weight): (f64, f64)| {
+                registers[self.var.slot()] = self.law.tail_quantile(beyond + share * mass);
+                self.integrand.run_inner(registers);
+                weight / 18.0 * mass * self.integrand.output(registers, 0)
+            };
+            [(0.5 - offset, 5.0), (0.5, 8.0), (0.5 + offset, 5.0)].into_iter().map(term).sum()
+        }))
     }
 
     /// The share of the mean from (low, high].

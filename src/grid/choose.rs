@@ -210,7 +210,20 @@ impl<const D: usize> Improver<'_, D> {
         }
         for index in 0..self.leaps.len() {
             let change = self.best_leap(index)? - value;
-            each(Offer { action: Move::Impulse(index as u16), change, row: Row::fixed(change) });
+            let action = Move::Impulse(index as u16);
+            if change > 0.0
+                && self.plan.policy.moves[self.local] == action
+                && self.hamiltonian.crossing == 0.0
+            {
+                // An impulse that loses about its own cost goes nowhere, and would be a loop.
+                let cost = &mut self.leaps[index];
+                let choices =
+                    self.plan.policy.choice(self.local, cost.leap.offset, cost.leap.ranges.len()).controls;
+                if change > 0.3 * cost.land(&choices, |_, _| {}).abs() && change > 1e-9 * value.abs() {
+                    continue;
+                }
+            }
+            each(Offer { action, change, row: Row::fixed(change) });
         }
         Ok(())
     }

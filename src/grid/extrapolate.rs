@@ -48,7 +48,7 @@ pub(super) fn combine(rungs: &[Rung], rough: bool) -> (f64, f64) {
     let slow = if ratio > 1.0 { 1.3 * (finest.1 - second.1).abs() * shrink / (1.0 - shrink) } else { 0.0 };
     let mut best =
         (finest.1, error(&rungs[count.saturating_sub(4)..], 2).max(slow) * if count > 3 { 1.1 } else { 1.5 });
-    if count < 4 {
+    if count < 4 || slow > 0.0 {
         return best;
     }
     let mut once = [finest; MESHES];

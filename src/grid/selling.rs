@@ -20,6 +20,18 @@ pub(super) fn decompose(matrix: &Matrix, reach: Offset) -> Decomposition {
     }
 }
 
+/// A decomposition with no negative weight, after the variances have been raised by as small a share as that needs.
+/// The share falls with the square of the reach. `None` if a quarter is not enough.
+pub(super) fn decompose_monotone(matrix: &Matrix, reach: Offset) -> Option<Decomposition> {
+    let shares = [0.0].into_iter().chain((1..=6).rev().map(|power| 0.25_f64.powi(power)));
+    let raised = |share: f64| {
+        let mut matrix = *matrix;
+        (0..3).for_each(|axis| matrix[axis][axis] *= 1.0 + share);
+        decompose(&matrix, reach)
+    };
+    shares.map(raised).find(|terms| terms.iter().all(|term| term.1 >= 0.0))
+}
+
 fn fits(offset: Offset, reach: Offset) -> bool {
     (0..3).all(|axis| offset[axis].abs() <= reach[axis])
 }
@@ -138,19 +150,25 @@ mod tests {
     }
 
     #[test]
-    fn a_singular_covariance_loses_ever_less_to_its_negative_weights() {
+    fn a_singular_covariance_is_matched_ever_better_with_no_negative_weight() {
         let mut random = StdRng::seed_from_u64(6);
-        let matrices: Vec<Matrix> = (0..200).map(|_| covariance(&mut random, 2, 1, 0.0)).collect();
-        let losses = [2, 8, 32].map(|reach| {
-            let loss = |matrix: &Matrix| {
-                let terms = decompose(matrix, [reach; 3]);
-                assert!(
-                    terms.iter().all(|term| fits(term.0, [reach; 3])) && largest_miss(matrix, &terms) < 1e-9
-                );
-                largest_miss(matrix, &terms.map(|(offset, weight)| (offset, weight.max(0.0))))
-            };
-            matrices.iter().map(loss).sum::<f64>()
-        });
-        assert!(losses[1] < losses[0] / 6.0 && losses[2] < losses[1] / 6.0, "{losses:?}");
+        for dimension in [2, 3] {
+            let matrices: Vec<Matrix> =
+                (0..200).map(|_| covariance(&mut random, dimension, dimension - 1, 0.0)).collect();
+            let median_misses = [3, 12].map(|reach| {
+                let miss = |matrix: &Matrix| {
+                    let Some(terms) = decompose_monotone(matrix, [reach; 3]) else { return f64::INFINITY };
+                    assert!(terms.iter().all(|term| fits(term.0, [reach; 3]) && term.1 >= 0.0));
+                    largest_miss(matrix, &terms)
+                };
+                let mut misses: Vec<f64> = matrices.iter().map(miss).collect();
+                misses.sort_by(f64::total_cmp);
+                misses[misses.len() / 2]
+            });
+            assert!(
+                median_misses[0] < 0.1 && median_misses[1] < median_misses[0] / 10.0,
+                "{median_misses:?}"
+            );
+        }
     }
 }

@@ -4,7 +4,7 @@
 //! arise only where the value is smooth, as the price of second order; at kinks the scheme is monotone.
 
 use super::axis::Rim;
-use super::selling::{Matrix, decompose};
+use super::selling::{Matrix, decompose, decompose_monotone};
 use super::site::{FAR, NEAR, Site};
 
 /// The longest offset of a correlated diffusion where the value is smooth.
@@ -12,7 +12,7 @@ const SMOOTH_REACH: usize = 2;
 /// Beyond this squared correlation, offsets along the noise are more accurate than the four corners.
 const STRONG: f64 = 0.85;
 /// The most of a variance that the negative rates of Selling's stencil may make up.
-const MOST_DROPPED: f64 = 0.3;
+const MOST_NEGATIVE: f64 = 0.3;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stencil<const D: usize> {
@@ -148,21 +148,25 @@ impl<const D: usize> Stencil<D> {
         along: &mut [f64; D],
     ) -> bool {
         let mesh = site.mesh;
-        // The reach grows with the mesh, so that what a kink drops vanishes in the limit.
+        // The reach grows with the mesh, so that the diffusion added at a kink vanishes in the limit.
         let (most, mut reach) =
             (if kinked { SMOOTH_REACH.max((3 * mesh.parts).isqrt()) } else { SMOOTH_REACH }, [0; 3]);
         (0..D).for_each(|axis| {
             reach[axis] = most.min(site.index[axis]).min(mesh.axes[axis].len() - 1 - site.index[axis]) as i32
         });
-        let terms = decompose(matrix, reach);
+        let Some(terms) =
+            (if kinked { decompose_monotone(matrix, reach) } else { Some(decompose(matrix, reach)) })
+        else {
+            return false;
+        };
         let negative = |axis: usize| {
             terms.iter().map(|(offset, rate)| -rate.min(0.0) * f64::from(offset[axis].pow(2))).sum::<f64>()
         };
-        if (0..D).any(|axis| negative(axis) > MOST_DROPPED * matrix[axis][axis]) {
+        if (0..D).any(|axis| negative(axis) > MOST_NEGATIVE * matrix[axis][axis]) {
             return false;
         }
         (0..D).filter(|&axis| site.rims[axis].is_none()).for_each(|axis| along[axis] = 0.0);
-        for (offset, rate) in terms.into_iter().filter(|term| term.1 > 0.0 || term.1 < 0.0 && !kinked) {
+        for (offset, rate) in terms.into_iter().filter(|term| term.1 != 0.0) {
             if let Some(axis) =
                 (0..D).find(|&axis| offset[axis].abs() == offset[0].abs() + offset[1].abs() + offset[2].abs())
             {

@@ -34,7 +34,7 @@ fn partial_moments_match_direct_integration() {
                     let tabulated = part.share * part.law.partial_moment(k as u32, low, high);
                     let slack = 1e-9 * direct + 1e-12;
                     assert!(
-                        (tabulated - direct).abs() <= slack,
+                        tabulated == direct || direct.is_finite() && (tabulated - direct).abs() <= slack,
                         "{claims:?} {index} {k}: {tabulated} {direct}"
                     );
                 }

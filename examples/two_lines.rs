@@ -11,11 +11,11 @@ fn main() -> Result<()> {
     p.singular("to_y", 0.0, [(x, -1.0), (y, 0.9)]).singular("to_x", 0.0, [(x, 0.9), (y, -1.0)]);
     // The chance that either line is ruined, with later ruin counting a little less.
     let problem = p.exit(1.0).discount(0.05).minimize()?;
-    let solution = problem.solve(&Settings::default().points([[2.0, 2.0], [0.0, 4.0]]).tolerance(1e-2))?;
+    let solution = problem.solve(&Settings::default().points([[2.0, 2.0], [0.0, 4.0]]).tolerance(0.1))?;
     for point in solution.points() {
         let at = solution.at(point)?;
         let (action, kept) = (problem.action_name(at.decision.action), at.decision.controls);
-        println!("{:?}: {:.4} ± {:.0e}, {action} {kept:.2?}", point.states(), at.value, at.error);
+        println!("{:?}: {:.2} ± {:.0e}, {action} {kept:.2?}", point.states(), at.value, at.error);
     }
     Ok(())
 }

@@ -113,7 +113,13 @@ impl<const D: usize> Improver<'_, D> {
                 &mut choice,
             )
         } else {
-            hamiltonian.cost(&mut choice.controls)
+            let (mut held, cost) = (choice, hamiltonian.cost(&mut choice.controls));
+            // With correlation the closed form only nearly fits the stencil, and a step back could start a cycle.
+            if D > 1 && pass.step.is_none() {
+                generator.ranges.admit(&hamiltonian.evaluator.slots, &mut held);
+                choice = if hamiltonian.price(&held.controls) < cost { held } else { choice };
+            }
+            cost
         };
         if !cost.is_finite() {
             hamiltonian.priced = None;
@@ -195,13 +201,17 @@ impl<const D: usize> Improver<'_, D> {
             }
             let mut push = Stencil::<D>::EMPTY;
             // With one state and fixed terms the value is linear where we push, and the monotone slope is exact.
+            // With more states, rows of second order make policy iteration diverge.
             let linear = D == 1
                 && site.rims[0].is_none()
                 && singular.payoff.variables() | singular.direction[model.axes[0]].variables() == 0;
             for axis in (0..D).filter(|&axis| direction[axis] != 0.0) {
                 let side = usize::from(direction[axis] > 0.0);
-                let weights =
-                    if linear { [site.cells[axis].inverse[side], 0.0] } else { site.upwind(axis, side) };
+                let weights = if linear || D > 1 {
+                    [site.cells[axis].inverse[side], 0.0]
+                } else {
+                    site.upwind(axis, side)
+                };
                 push.axes[axis][NEAR[side]] = direction[axis].abs() * weights[0];
                 push.axes[axis][super::site::FAR[side]] = direction[axis].abs() * weights[1];
             }

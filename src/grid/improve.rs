@@ -131,7 +131,12 @@ pub(super) fn improve<const D: usize>(
     for (table, _) in block.jumps.iter_mut().zip(&model.fixed_landings).filter(|(_, fixed)| !**fixed) {
         table.links.clear();
     }
-    let leaps = model.leaps.iter().map(|leap| LeapCost::new(model, leap, mesh, pass.values, cubic)).collect();
+    // On the wide outer cells of several states, the search would chase the overshoots of a cubic.
+    let leaps = model
+        .leaps
+        .iter()
+        .map(|leap| LeapCost::new(model, leap, mesh, pass.values, cubic && D == 1))
+        .collect();
     let (count, registers) = (block.rows.len(), model.interventions.registers());
     let mut improver = Improver {
         pass,

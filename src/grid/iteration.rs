@@ -140,8 +140,16 @@ impl<'a, const D: usize> Iteration<'a, D> {
         if stationary && job.cold {
             self.iterate(values, job, false)?;
         }
-        let left = self.iterate(values, &Job { cold: job.cold && !stationary, ..*job }, true)?;
-        if left > 1e-3 { self.iterate(values, job, false) } else { Ok(left) }
+        // Only the monotone scheme is sure to converge, so it is the fallback, and it alone can call a value unbounded.
+        let start = values.to_vec();
+        match self.iterate(values, &Job { cold: job.cold && !stationary, ..*job }, true) {
+            Ok(left @ ..=1e-3) => Ok(left),
+            Err(Error::Interrupted) => Err(Error::Interrupted),
+            _ => {
+                values.copy_from_slice(&start);
+                self.iterate(values, job, false)
+            }
+        }
     }
 
     fn iterate(&mut self, values: &mut [f64], job: &Job, second_order: bool) -> Result<f64> {
@@ -224,6 +232,9 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 if settled || change <= job.tolerance || count >= patience && inner <= job.tolerance {
                     return self.conclude(values, &findings, job, 0.0);
                 }
+            }
+            if second_order && stationary && count > 2 * WINDOW && inner > 1.0 {
+                return Ok(f64::INFINITY);
             }
             swing = swing.max(inner);
             if count % WINDOW == WINDOW - 1 {

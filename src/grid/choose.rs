@@ -64,7 +64,11 @@ impl<const D: usize> Improver<'_, D> {
             return;
         }
         let mut choice = self.plan.policy.choice(local, 0, count);
-        if (pass.hold || pass.mesh.is_idle(&self.hamiltonian.site.index))
+        // Where a chance is below what the linear solves resolve, a search would follow their noise into a trap.
+        let faint = self.hamiltonian.site.value.abs() < 100.0 * pass.slack * pass.floor
+            && pass.step.is_none()
+            && model.is_chance;
+        if (pass.hold || faint || pass.mesh.is_idle(&self.hamiltonian.site.index))
             && self.hamiltonian.price(&choice.controls).is_finite()
         {
             return;

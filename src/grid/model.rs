@@ -39,6 +39,8 @@ pub(super) struct Model {
     pub steered: Vec<bool>,
     /// Whether every control is chosen from finitely many values.
     pub finite_sets: bool,
+    /// Whether the cost is a multiple of the chance of leaving.
+    pub is_chance: bool,
     /// Every choice, where the rows can be tabulated.
     pub tabulated: Option<Vec<Choice>>,
 }
@@ -97,6 +99,7 @@ impl Model {
                 .map(|jump| (jump.variables | exit) & (bits(controls) | Var::TIME.bit()) == 0)
                 .collect(),
             steered: (0..axes.len()).map(|axis| moves(axis) & closed != 0).collect(),
+            is_chance: definition.constant_exit_payoff().is_some_and(|payoff| sign * payoff > 0.0),
             finite_sets: controls.iter().all(|control| control.set.finite),
             axes,
             generator,

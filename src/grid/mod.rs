@@ -135,7 +135,7 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
 
     let switch_points: Vec<f64> = switches::switches(&surface).into_iter().map(|switch| switch.0).collect();
     let mut ranges: Vec<(f64, f64)> = definition.states.iter().map(|state| state.range()).collect();
-    for (line, &state) in layout.axes.iter().zip(&model.axes) {
+    for (axis, (line, &state)) in layout.axes.iter().zip(&model.axes).enumerate() {
         let asked = || points.iter().map(|point| point.states()[state]);
         let spanned = (asked().fold(f64::INFINITY, f64::min), asked().fold(f64::NEG_INFINITY, f64::max));
         // Points that the solver chose already span what is worth seeing.
@@ -147,9 +147,7 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
         let (low, high) = switch_points
             .iter()
             .fold(shown, |(low, high), &x| (low.min(x - 0.15 * (high - x)), high.max(x + 0.15 * (x - low))));
-        let mesh = surface.finest().mesh.axes
-            [model.axes.iter().position(|&known| known == state).unwrap_or(0)]
-        .ends();
+        let mesh = surface.finest().mesh.axes[axis].ends();
         ranges[state] = (low.max(mesh.0), high.min(mesh.1));
     }
     let status = if shortfall.is_some() { Status::ToleranceNotReached } else { Status::Converged };

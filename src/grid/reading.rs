@@ -31,7 +31,7 @@ impl Field {
         let heaviest =
             times.clone().max_by(|a, b| shares[a - times.start].total_cmp(&shares[b - times.start]));
         let policy = &self.slices[heaviest.unwrap_or(0)].policy;
-        let (mut nearest, start) = (mesh.regime_start(states), mesh.regime_start(states));
+        let mut nearest = mesh.regime_start(states);
         let on_node = mesh.nearest(states);
         let spans: Spans = std::array::from_fn(|axis| {
             let Some(line) = mesh.axes.get(axis) else { return (0..1, [1.0; MOST]) };
@@ -47,7 +47,7 @@ impl Field {
             let span = window(line.locate(x), count, within);
             (span.clone(), weights(&line.nodes[span], x))
         });
-        let action = policy.moves[nearest.max(start)].action();
+        let action = policy.moves[nearest].action();
         let Some((ranges, offset)) = model.chosen_with(action) else { return (action, Choice::default()) };
         let mut choice = policy.choice(nearest, offset, ranges.len());
         let (centre, mut change, mut uniform, mut blends) =

@@ -2,7 +2,7 @@
 
 use super::panel::{Node, SIZE};
 use super::step::{Step, Stepper, nodes};
-use crate::search::{Choice, Objective};
+use crate::search::{Choice, Objective, differ};
 
 /// Smoothing a staircase moves it by at most this many times its roughness.
 const HANDICAP: f64 = 6.0;
@@ -19,7 +19,7 @@ pub(super) struct Switch {
 }
 
 fn apart(first: &Choice, second: &Choice) -> bool {
-    let gap = |(a, b): (&f64, &f64)| a != b && !(a - b).abs().lt(&(BRANCH_GAP * a.abs().max(b.abs())));
+    let gap = |(&a, &b): (&f64, &f64)| differ(a, b, BRANCH_GAP);
     first.places != second.places || first.controls.iter().zip(second.controls.iter()).any(gap)
 }
 

@@ -92,9 +92,8 @@ impl Search {
     /// of a control's size.
     pub fn apart(&self, first: &Choice, second: &Choice, share: f64) -> bool {
         self.intervals.iter().any(|&control| {
-            let (a, b) = (first.controls[control], second.controls[control]);
             first.places[control] != second.places[control]
-                || a != b && !(a - b).abs().lt(&(share * a.abs().max(b.abs())))
+                || differ(first.controls[control], second.controls[control], share)
         })
     }
 
@@ -128,6 +127,11 @@ impl Search {
             }
         }
     }
+}
+
+/// Whether two values of a control are further apart than `share` of their size. Infinity is far from all else.
+pub(crate) fn differ(a: f64, b: f64, share: f64) -> bool {
+    a != b && !(a - b).abs().lt(&(share * a.abs().max(b.abs())))
 }
 
 fn cliffs_within(find: impl FnOnce(&mut Vec<f64>), ends: (f64, f64)) -> Vec<f64> {

@@ -103,7 +103,7 @@ pub struct Input {
     pub method: Option<Method>,
     /// The most memory for one solve, such as 500MB or 8GB [default: 2GB]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
-    pub memory: Option<usize>,
+    pub memory_limit: Option<usize>,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

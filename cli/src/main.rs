@@ -1,19 +1,19 @@
 //! The `hjb` command.
 
 mod arguments;
+mod input;
 mod output;
 mod progress;
 mod templates;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use hjbkit::{Settings, Status};
-use hjbkit_io::{Error, ProblemFile, Request, Result, SimulationRequest, Vary};
+use hjbkit::Status;
+use hjbkit_io::{Result, SimulationRequest, SweepRequest, Vary};
 
-use arguments::{Arguments, Command, Input, Question, Simulate, Solve, Sweep};
-use output::{Forms, print, tell};
+use arguments::{Arguments, Command, Simulate, Solve, Sweep};
+use output::{print, tell};
 use progress::Progress;
 
 const BAD_INPUT: u8 = 2;
@@ -47,14 +47,7 @@ fn solve(Solve { question, input, outputs }: &Solve, progress: &Progress) -> Res
     let inputs = file.inputs();
     outputs.check(&inputs)?;
     let answer = study.solve(&question.request(progress.watch(input.settings()?)))?;
-    let delivery = outputs.prepare(&Forms {
-        text: &|| answer.text(),
-        json: &|| answer.json(),
-        table: &|| answer.table(),
-        report: &|| answer.report(),
-    });
-    progress.clear();
-    outputs.deliver(&delivery, &inputs)?;
+    outputs.deliver(&answer, &inputs, progress)?;
     Ok(answer.solution().status())
 }
 
@@ -64,53 +57,27 @@ fn sweep(
 ) -> Result<Status> {
     let vary = vary.iter().map(|text| text.parse()).collect::<Result<Vec<Vary>>>()?;
     let file = input.load()?;
-    let inputs = sweep_inputs(&file, &vary);
+    let request =
+        SweepRequest::new(question.request(input.settings()?)).monitor(progress.monitor("sweeping"));
+    let request = vary.into_iter().fold(request, SweepRequest::vary);
+    let inputs = request.inputs(&file);
     outputs.check(&inputs)?;
-    let sweep = file.sweep(&vary, &question.request(input.settings()?), |done, all| {
-        progress.show(done as f64 / all as f64, || format!("{done} of {all} combinations"));
-    })?;
-    let delivery = outputs.prepare(&Forms {
-        text: &|| sweep.text(),
-        json: &|| sweep.json(),
-        table: &|| sweep.table(),
-        report: &|| sweep.report(),
-    });
-    progress.clear();
-    outputs.deliver(&delivery, &inputs)?;
+    let sweep = file.sweep(&request)?;
+    outputs.deliver(&sweep, &inputs, progress)?;
     if sweep.failures() > 0 {
         tell(&format!("warning: {} of the combinations failed; their rows say why", sweep.failures()));
     }
     Ok(sweep.status())
 }
 
-/// The files that any combination reads.
-fn sweep_inputs(file: &ProblemFile, vary: &[Vary]) -> Vec<PathBuf> {
-    let mut inputs = file.inputs();
-    for vary in vary {
-        for name in
-            vary.values().iter().filter(|value| vary.key().ends_with(".file") || value.contains("file"))
-        {
-            let mut changed = file.clone();
-            if changed.set(vary.key(), name).is_ok() {
-                inputs.extend(changed.inputs());
-            }
-        }
-    }
-    inputs
-}
-
 fn simulate(arguments: &Simulate, progress: &Progress) -> Result<Status> {
     let study = arguments.input.load()?.build()?;
     let settings = progress.watch(arguments.input.settings()?);
-    let request = SimulationRequest::at(&arguments.at).seed(arguments.seed).settings(settings);
+    let request = SimulationRequest::new(&arguments.at).seed(arguments.seed).settings(settings);
     let request = arguments.paths.into_iter().fold(request, SimulationRequest::paths);
     let request =
         arguments.policy.iter().fold(request, |request, (name, formula)| request.policy(name, formula));
-    let bar = progress.clone();
-    let simulated = study.simulate(&request.monitor(move |fraction| {
-        bar.show(fraction, || "simulating".to_owned());
-        true
-    }))?;
+    let simulated = study.simulate(&request.monitor(progress.monitor("simulating")))?;
     progress.clear();
     print(&if arguments.json { simulated.json() } else { simulated.text() })?;
     Ok(simulated.status())
@@ -120,33 +87,5 @@ fn new(model: Option<&str>) -> Result<()> {
     match model {
         Some(name) => print(templates::text(name)?),
         None => print(&templates::list()),
-    }
-}
-
-impl Input {
-    fn load(&self) -> Result<ProblemFile> {
-        let mut file = ProblemFile::load(&self.file)?;
-        for (key, value) in &self.set {
-            file.set(key, value)?;
-        }
-        Ok(file)
-    }
-
-    /// Also sizes the pool of threads, which otherwise starts only if some work needs it.
-    fn settings(&self) -> Result<Settings> {
-        if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
-            pool.build_global().map_err(|error| Error::invalid("--threads", error.to_string()))?;
-        }
-        let settings = self.tol.into_iter().fold(Settings::default(), Settings::tolerance);
-        let settings = self.method.into_iter().fold(settings, Settings::method);
-        Ok(self.memory.into_iter().fold(settings, Settings::memory_limit))
-    }
-}
-
-impl Question {
-    fn request(&self, settings: Settings) -> Request {
-        let request = self.at.iter().fold(Request::default().settings(settings), Request::at);
-        self.target.into_iter().fold(request, Request::target)
     }
 }

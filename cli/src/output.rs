@@ -4,9 +4,10 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use hjbkit_io::{Error, Report, Result, Table, write_whole};
+use hjbkit_io::{Answer, Error, Report, Result, Sweep, write_whole};
 
 use crate::arguments::Outputs;
+use crate::progress::Progress;
 
 /// Prints to standard output. A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<()> {
@@ -26,18 +27,36 @@ pub fn tell(text: &str) {
 }
 
 /// The forms that a result can take, each made only if it is asked for.
-pub struct Forms<'a> {
-    pub text: &'a dyn Fn() -> String,
-    pub json: &'a dyn Fn() -> String,
-    pub table: &'a dyn Fn() -> Table,
-    pub report: &'a dyn Fn() -> Report,
+pub trait Forms {
+    fn text(&self) -> String;
+    fn json(&self) -> String;
+    fn csv(&self) -> String;
+    fn report(&self) -> Report;
 }
 
-/// What is to be printed, and the files to be written with the flag that asked for each.
-pub struct Delivery {
-    printed: String,
-    files: Vec<(&'static str, PathBuf, String)>,
+macro_rules! forms {
+    ($($result:ty),*) => {$(
+        impl Forms for $result {
+            fn text(&self) -> String {
+                self.text()
+            }
+
+            fn json(&self) -> String {
+                self.json()
+            }
+
+            fn csv(&self) -> String {
+                self.table().csv()
+            }
+
+            fn report(&self) -> Report {
+                self.report()
+            }
+        }
+    )*};
 }
+
+forms!(Answer, Sweep);
 
 impl Outputs {
     /// Refuses, before any long work, what could not or must not be written.
@@ -61,13 +80,36 @@ impl Outputs {
         check_files(files.into_iter().filter(|(_, path)| !awaits_folder(path)), inputs)
     }
 
-    pub fn prepare(&self, forms: &Forms) -> Delivery {
+    /// Prints first, so that a file that cannot be written does not cost the result.
+    pub fn deliver(&self, result: &impl Forms, inputs: &[PathBuf], progress: &Progress) -> Result<()> {
+        let text = match (self.json, self.prints_csv()) {
+            (true, _) => result.json(),
+            (false, true) => result.csv(),
+            (false, false) => result.text(),
+        };
+        let files = self.files(result);
+        progress.clear();
+        let printed = print(&text);
+        if let Some(folder) = &self.svg {
+            fs::create_dir_all(folder)
+                .map_err(|error| refusal("--svg", folder, &format!("cannot make the folder: {error}")))?;
+        }
+        check_files(files.iter().map(|(flag, path, _)| (*flag, path.as_path())), inputs)?;
+        for (flag, path, contents) in &files {
+            write_whole(path, contents)
+                .map_err(|error| refusal(flag, path, &format!("cannot write: {error}")))?;
+        }
+        printed
+    }
+
+    /// Each file to write: the flag that asked for it, its path and its contents.
+    fn files(&self, result: &impl Forms) -> Vec<(&'static str, PathBuf, String)> {
         let mut files = Vec::new();
         if let Some(path) = self.csv.as_ref().filter(|_| !self.prints_csv()) {
-            files.push(("--csv", path.clone(), (forms.table)().csv()));
+            files.push(("--csv", path.clone(), result.csv()));
         }
         if self.report.is_some() || self.svg.is_some() {
-            let report = (forms.report)();
+            let report = result.report();
             files.extend(self.report.iter().map(|path| ("--report", path.clone(), report.html())));
             if let Some(folder) = &self.svg {
                 let path = |name: &str| folder.join(format!("{name}.svg"));
@@ -76,27 +118,7 @@ impl Outputs {
                 );
             }
         }
-        let printed = match (self.json, self.prints_csv()) {
-            (true, _) => (forms.json)(),
-            (false, true) => (forms.table)().csv(),
-            (false, false) => (forms.text)(),
-        };
-        Delivery { printed, files }
-    }
-
-    /// Prints first, so that a file that cannot be written does not cost the result.
-    pub fn deliver(&self, delivery: &Delivery, inputs: &[PathBuf]) -> Result<()> {
-        let printed = print(&delivery.printed);
-        if let Some(folder) = &self.svg {
-            fs::create_dir_all(folder)
-                .map_err(|error| refusal("--svg", folder, &format!("cannot make the folder: {error}")))?;
-        }
-        check_files(delivery.files.iter().map(|(flag, path, _)| (*flag, path.as_path())), inputs)?;
-        for (flag, path, contents) in &delivery.files {
-            write_whole(path, contents)
-                .map_err(|error| refusal(flag, path, &format!("cannot write: {error}")))?;
-        }
-        printed
+        files
     }
 
     fn prints_csv(&self) -> bool {

@@ -24,7 +24,7 @@ impl Progress {
     }
 
     /// Shows that a share `fraction` of the work that `message` describes is done.
-    pub fn show(&self, fraction: f64, message: impl FnOnce() -> String) {
+    fn show(&self, fraction: f64, message: impl FnOnce() -> String) {
         if let Some(elapsed) = self.start.map(|start| start.elapsed()).filter(|&elapsed| elapsed > QUIET) {
             let bar = self.bar.get_or_init(|| {
                 let style = ProgressStyle::with_template("{elapsed:>3} [{bar:24}] {wide_msg}")
@@ -36,6 +36,15 @@ impl Progress {
             });
             bar.set_position((fraction * STEPS as f64) as u64);
             bar.set_message(message());
+        }
+    }
+
+    /// A monitor for work that knows only the share that is done.
+    pub fn monitor(&self, message: &'static str) -> impl Fn(f64) -> bool + Send + Sync + use<> {
+        let progress = self.clone();
+        move |fraction| {
+            progress.show(fraction, || message.to_owned());
+            true
         }
     }
 

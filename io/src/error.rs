@@ -58,6 +58,9 @@ pub struct Location {
 
 impl Error {
     /// An [`Error::Invalid`] that points into no text.
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn invalid(place: impl Into<String>, cause: impl Into<String>) -> Self {
         let (place, cause) = (place.into(), cause.into());
         Self::Invalid(Box::new(Fault { file: None, place, cause, location: None, excerpt: None }))

@@ -6,6 +6,7 @@ use crate::digits::shortest;
 
 /// One entry of a [`Table`].
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Cell {
     /// Nothing applies here.
     Empty,
@@ -37,8 +38,20 @@ impl From<&str> for Cell {
     }
 }
 
-/// Named columns, and rows with one cell for each.
-#[derive(Debug, Clone, PartialEq, Default)]
+/// Named columns, and rows with one cell for each: what `--csv` writes.
+///
+/// ```
+/// use hjbkit_io::{ProblemFile, Request};
+///
+/// let study = ProblemFile::load("../examples/merton.toml")?.build()?;
+/// let table = study.solve(&Request::default().at("1").at("10"))?.table();
+/// let amounts = table.numbers("a").expect("the problem has this control");
+/// assert!((amounts[1] - 6.25).abs() < 1e-2);
+/// assert!(table.csv().starts_with("x,value,error,action,a,c\n"));
+/// # Ok::<(), hjbkit_io::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct Table {
     /// The names of the columns, all different.
     pub columns: Vec<String>,
@@ -47,6 +60,16 @@ pub struct Table {
 }
 
 impl Table {
+    /// The column of this name, if there is one, with NaN for each cell that is no number.
+    pub fn numbers(&self, column: &str) -> Option<Vec<f64>> {
+        let index = self.columns.iter().position(|name| name == column)?;
+        let number = |row: &Vec<Cell>| match row.get(index) {
+            Some(Cell::Number(number)) => *number,
+            _ => f64::NAN,
+        };
+        Some(self.rows.iter().map(number).collect())
+    }
+
     /// The table as CSV, with numbers in full. Text that a spreadsheet would run as a formula gets a
     /// leading apostrophe.
     pub fn csv(&self) -> String {

@@ -2,6 +2,13 @@
 
 Make a ``Problem`` with ``load``, with a named model such as ``dynamic_xl``, or from formulas of your own.
 Then ``solve``, ``simulate`` or ``sweep`` it.
+
+>>> import hjbkit
+>>> claims = hjbkit.exponential(mean=1)
+>>> problem = hjbkit.dynamic_xl(claims=claims, claim_rate=1, premium=1.5, reinsurer_loading=0.7)
+>>> solution = problem.solve()
+>>> round(solution.value(1), 5), round(solution.policy(1)["retention"], 2)
+(0.21318, 0.6)
 """
 
 from . import _native
@@ -29,8 +36,7 @@ from ._models import (
     worst_case,
 )
 from ._problem import Problem, load, loads
-from ._reader import Estimate
-from ._simulation import Simulation
+from ._simulation import SimulationResult
 from ._solution import Solution
 from ._sweep import Sweep
 
@@ -38,10 +44,9 @@ __version__ = _native.VERSION
 
 __all__ = [
     "Error",
-    "Estimate",
     "InputError",
     "Problem",
-    "Simulation",
+    "SimulationResult",
     "Solution",
     "Sweep",
     "ToleranceError",
@@ -68,5 +73,6 @@ __all__ = [
 ]
 
 # Pickles and tracebacks then name the public path, which stays when the private modules move.
-for _class in (Error, Estimate, InputError, Problem, Simulation, Solution, Sweep, ToleranceError):
+# doctest then runs the examples of these classes, but none in their methods.
+for _class in (Error, InputError, Problem, SimulationResult, Solution, Sweep, ToleranceError):
     _class.__module__ = __name__

@@ -17,6 +17,13 @@ class InputError(Error, ValueError):
 
     Attributes:
         place: The key or argument at fault, such as ``dynamics.dx``. It may be empty.
+
+    >>> import hjbkit
+    >>> try:
+    ...     hjbkit.classical(claim_rate=-1, loading=0.25, claims=[1, 2, 5])
+    ... except hjbkit.InputError as error:
+    ...     print(error.place)
+    parameters.claim_rate
     """
 
     def __init__(self, message: str, place: str = "") -> None:
@@ -29,8 +36,17 @@ class ToleranceError(Error):
 
     Attributes:
         result: The best result, whose errors still hold. From ``solve`` it is a ``Solution``, from
-            ``sweep`` a ``Sweep``, from ``simulate`` a ``Simulation``, and from reading a solution at further
-            points an ``Estimate``.
+            ``sweep`` a ``Sweep``, from ``simulate`` a ``SimulationResult``, and from reading a solution at
+            further points the pair of value and error.
+
+    >>> import hjbkit
+    >>> problem = hjbkit.classical(claim_rate=1, loading=0.25, claims=hjbkit.exponential(1))
+    >>> try:
+    ...     solution = problem.solve(at=5, tol=1e-18)
+    ... except hjbkit.ToleranceError as error:
+    ...     solution = error.result
+    >>> solution.status, round(solution.value(5), 6)
+    ('tolerance_not_reached', 0.294304)
     """
 
     def __init__(self, message: str, result: Any) -> None:

@@ -44,17 +44,18 @@ def _ranges(solution: Solution, given: Mapping[str, Any]) -> dict[str, tuple[flo
     return ranges
 
 
+def _base(solution: Solution) -> dict[str, float]:
+    """The point to cut through: the middle one of those at the first point's time and integer states."""
+    solved: list[dict[str, float]] = [point["at"] for point in solution._summary["points"]]
+    held = ["t", *solution.problem._study.integer_states]
+    beside = [at for at in solved if all(at.get(name) == solved[0].get(name) for name in held)]
+    return beside[(len(beside) - 1) // 2]
+
+
 def solution(solution: Solution, given: Mapping[str, Any]) -> Figure:
     """The value, each control, and the action if it varies."""
     problem, ranges = solution.problem, _ranges(solution, given)
-    solved = solution._summary["points"]
-    fixed = {
-        name: value
-        for name, value in {**solved[len(solved) // 2]["at"], **given}.items()
-        if name not in ranges
-    }
-    if "t" in fixed and "t" not in given:
-        fixed["t"] = solved[0]["at"]["t"]
+    fixed = {name: value for name, value in {**_base(solution), **given}.items() if name not in ranges}
     count = CURVE_POINTS if len(ranges) == 1 else MAP_POINTS
     mesh = np.meshgrid(*(np.linspace(low, high, count) for low, high in ranges.values()))
     points, shape = _points.stack(problem.states, (), fixed | dict(zip(ranges, mesh, strict=True)))
@@ -65,7 +66,8 @@ def solution(solution: Solution, given: Mapping[str, Any]) -> Figure:
     scale = np.abs(values) if is_log else np.max(np.abs(values[errors < np.abs(values)]), initial=0.0)
     is_shown = errors <= VISIBLE * scale
     label = "ruin probability" if problem._study.is_exit_probability and problem.model else "value"
-    layers = [(label, values), *solution._controls(decisions).items()]
+    controls = solution._controls(decisions).items()
+    layers = [(label, values), *((name, layer) for name, layer in controls if problem._study.shows(name))]
     has_regions = bool(np.any(decisions[:, 0] != 0))
     layers += [("action", decisions[:, 0])] if has_regions else []
 

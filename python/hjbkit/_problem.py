@@ -11,7 +11,7 @@ from . import _display, _native, _pickling, _points, _sweep, _tables
 from ._distributions import Formula
 from ._errors import ToleranceError, refuse
 from ._points import Points
-from ._simulation import Simulation
+from ._simulation import SimulationResult
 from ._solution import Solution
 from ._sweep import Executor, Sweep
 from ._tables import Law
@@ -20,8 +20,8 @@ Method: TypeAlias = Literal["march", "grid"]
 Table: TypeAlias = Mapping[str, Any]
 
 
-def _changes(changes: Table | None, parameters: Table) -> list[_tables.Change]:
-    return [_tables.change(key, value) for key, value in {**(changes or {}), **parameters}.items()]
+def _changes(overrides: Table | None, parameters: Table) -> list[_tables.Change]:
+    return [_tables.change(key, value) for key, value in {**(overrides or {}), **parameters}.items()]
 
 
 def _count(number: float, place: str) -> int:
@@ -30,14 +30,24 @@ def _count(number: float, place: str) -> int:
     return int(number)
 
 
-def load(path: str | os.PathLike[str], changes: Table | None = None, /, **parameters: Any) -> Problem:
+def load(path: str | os.PathLike[str], overrides: Table | None = None, /, **parameters: Any) -> Problem:
     """Reads a problem file, and its data. The other arguments are those of ``Problem.replace``."""
-    return Problem._of(_native.Study.load(path, _changes(changes, parameters)))
+    return Problem._of(_native.Study.load(path, _changes(overrides, parameters)))
 
 
-def loads(text: str, changes: Table | None = None, /, **parameters: Any) -> Problem:
-    """Reads the text of a problem file. Its data files are relative to the working directory."""
-    return Problem._of(_native.Study.parse(text, _changes(changes, parameters)))
+def loads(text: str, overrides: Table | None = None, /, **parameters: Any) -> Problem:
+    """Reads the text of a problem file. Its data files are relative to the working directory.
+
+    >>> import hjbkit
+    >>> text = '''
+    ... model = "classical"
+    ... parameters = { claim_rate = 1, loading = 0.1 }
+    ... claims = { distribution = "exponential", mean = 1 }
+    ... '''
+    >>> hjbkit.loads(text, loading=0.25).parameters
+    {'claim_rate': 1.0, 'loading': 0.25}
+    """
+    return Problem._of(_native.Study.parse(text, _changes(overrides, parameters)))
 
 
 class Problem:
@@ -55,6 +65,8 @@ class Problem:
     ... )
     >>> round(problem.solve().value(1), 5)
     0.36788
+    >>> round(problem.replace(mu=1).solve().value(1), 5)
+    0.13534
     """
 
     _study: _native.Study
@@ -116,13 +128,13 @@ class Problem:
         """The time at which the problem ends, if it does."""
         return self._study.horizon
 
-    def replace(self, changes: Table | None = None, /, **parameters: Any) -> Problem:
+    def replace(self, overrides: Table | None = None, /, **parameters: Any) -> Problem:
         """A copy with some entries changed, as ``--set`` does it.
 
         Parameters and ``claims`` go by name, as in ``replace(loading=0.2)``, and any other entry by its
         dotted key, as in ``replace({"claims.column": "Motor"})``.
         """
-        return self._of(self._study.changed(_changes(changes, parameters)))
+        return self._of(self._study.changed(_changes(overrides, parameters)))
 
     def solve(
         self,
@@ -150,10 +162,8 @@ class Problem:
         """
         solution = Solution(self, self._request(at, tol, target, method, memory_limit))
         if not solution._answer.converged():
-            missed = (
-                f"the tolerance {solution.tolerance:g} was not reached; `result` holds the best solution."
-            )
-            raise ToleranceError(" ".join([missed, *solution.notes]), solution)
+            notes = " ".join(solution.notes) or f"The tolerance {solution.tolerance:g} was not reached."
+            raise ToleranceError(f"{notes} `result` holds the best solution.", solution)
         return solution
 
     def simulate(
@@ -166,7 +176,7 @@ class Problem:
         tol: float | None = None,
         method: Method | None = None,
         memory_limit: int | None = None,
-    ) -> Simulation:
+    ) -> SimulationResult:
         """Estimates the value of a policy by Monte Carlo.
 
         Args:
@@ -186,7 +196,7 @@ class Problem:
         document, text, converged = self._study.simulate(
             request["at"][0], *counts, rules, _native.Request(**request)
         )
-        result = Simulation(document, text)
+        result = SimulationResult(document, text)
         if not converged:
             raise ToleranceError("the solve missed its tolerance; `result` simulates its best policy", result)
         return result
@@ -246,8 +256,11 @@ class Problem:
         return self.title or self.model or f"a problem in {', '.join(self.states)}"
 
     def __str__(self) -> str:
-        """The problem as a file, with the changes made to it as comments."""
-        return self._study.source + "".join(f"\n# {key} = {value}" for key, value in self._study.overrides)
+        """The problem as a file, with its overrides as comments."""
+        lines = "".join(f"# {key} = {value}\n" for key, value in self._study.overrides)
+        return self._study.source + (
+            lines and f"\n# Not in the text above, and lost if it is saved:\n{lines}"
+        )
 
     def __repr__(self) -> str:
         return f"<hjbkit.Problem: {self._heading}>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,16 +18,14 @@ POINTS_PER_ROUND = 16
 NEAR_ZERO = 0.01
 
 
-class Estimate(NamedTuple):
-    """A value, and an absolute estimate that covers its error: numbers or arrays."""
-
-    value: Any
-    error: Any
-
-
 def shaped(column: np.ndarray[Any, Any], shape: tuple[int, ...]) -> Any:
     """``column`` as an array of this shape, or as a plain value for the empty shape."""
     return np.ascontiguousarray(column).reshape(shape) if shape else column.item()
+
+
+def pair(values: Floats, shape: tuple[int, ...]) -> tuple[Any, Any]:
+    """The values and their errors, each of this shape."""
+    return shaped(values[:, 0], shape), shaped(values[:, 1], shape)
 
 
 class Reader:
@@ -79,7 +77,7 @@ class Reader:
                 f"the tolerance {self._tolerance:.1e} was not reached at {poor.size} of {len(points)} "
                 f"points; at {first} the value is {value:.6g} and its error {error:.1e}. Pass `atol` to "
                 "accept an absolute error, or take `result` from this exception",
-                Estimate(*(shaped(column, shape) for column in values.T)),
+                pair(values, shape),
             )
 
         def decide() -> Floats:

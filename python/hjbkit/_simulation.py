@@ -8,7 +8,7 @@ from typing import Any
 from . import _display, _pickling
 
 
-class Simulation:
+class SimulationResult:
     """A Monte Carlo estimate, from ``Problem.simulate``.
 
     >>> import hjbkit
@@ -62,7 +62,7 @@ class Simulation:
         return self._text
 
     def __repr__(self) -> str:
-        return f"<hjbkit.Simulation: {self.estimate:.6g} ± {self.standard_error:.2g}>"
+        return f"<hjbkit.SimulationResult: {self.estimate:.6g} ± {self.standard_error:.2g}>"
 
     def _repr_html_(self) -> str:
         return _display.preformatted(self._text)

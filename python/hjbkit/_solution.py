@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _display, _native, _pickling, _plot, _points
-from ._reader import Estimate, Reader, shaped
+from ._reader import Reader, pair, shaped
 from ._tables import Floats
 
 if TYPE_CHECKING:
@@ -111,10 +111,10 @@ class Solution:
         points, shape = _points.stack(self._problem.states, states, named)
         return shaped(self._reader.read(points, shape, atol)[0][:, 1], shape)
 
-    def estimate(self, /, *states: ArrayLike, **named: ArrayLike) -> Estimate:
+    def value_with_error(self, /, *states: ArrayLike, **named: ArrayLike) -> tuple[Any, Any]:
         """The value and its error as they stand, with no further solve. The error may be infinite."""
         points, shape = _points.stack(self._problem.states, states, named)
-        return Estimate(*(shaped(column, shape) for column in self._answer.values(points).T))
+        return pair(self._answer.values(points), shape)
 
     def policy(self, /, *states: ArrayLike, atol: float | None = None, **named: ArrayLike) -> dict[str, Any]:
         """The optimal controls and impulse choices by name. Each is NaN where its action is not taken."""

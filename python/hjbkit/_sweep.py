@@ -47,6 +47,11 @@ class Sweep:
         return [dict(zip(columns, row, strict=True)) for row in rows]
 
     @property
+    def status(self) -> str:
+        """``converged`` if every combination that has a result did, or else ``tolerance_not_reached``."""
+        return "converged" if self._results.converged() else "tolerance_not_reached"
+
+    @property
     def failures(self) -> int:
         """The number of combinations that have no result."""
         return self._results.failures()
@@ -84,7 +89,7 @@ class Sweep:
 def _texts(key: str, values: Iterable[Any]) -> list[str]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise refuse(key, f"give a list of values to try, and not {values!r}")
-    return [_tables.plain(value, key) for value in values]
+    return [_tables.varied(key, value) for value in values]
 
 
 def run(

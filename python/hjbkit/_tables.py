@@ -100,6 +100,15 @@ def change(key: str, value: object) -> Change:
     return key, literal(value, key)
 
 
+def varied(key: str, value: object) -> str:
+    """The text of one value that a sweep gives to ``key``."""
+    if _is_law(key):
+        value = _law(value, key)
+        if isinstance(value, np.ndarray):
+            raise refuse(key, "a sweep takes distributions or data files; give observed values to `replace`")
+    return plain(value, key)
+
+
 def document(tables: Mapping[str, object]) -> tuple[str, list[Change]]:
     """The text of a problem file, and the observed values that go with it."""
     head: list[str] = []

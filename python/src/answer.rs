@@ -1,7 +1,7 @@
 //! A solved problem, and reading it at arrays of points.
 
 use hjbkit::{Action, Error, Point};
-use numpy::ndarray::Array2;
+use ndarray::{Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, aview_mut1, aview1, s};
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -51,7 +51,7 @@ impl Answer {
 
     /// The value and its error.
     fn values<'py>(&self, points: PyReadonlyArray2<'py, f64>) -> PyResult<Table<'py>> {
-        self.read(&points, 2, |point, out| {
+        self.read(&points, 2, |point, mut out| {
             (out[0], out[1]) = self.answer.solution().value_with_error(point)?;
             Ok(())
         })
@@ -62,10 +62,10 @@ impl Answer {
         let problem = self.study.problem();
         let actions = actions(problem);
         let most = actions.iter().map(|&action| problem.decision_names(action).len()).max().unwrap_or(0);
-        self.read(&points, 1 + most, |point, out| {
+        self.read(&points, 1 + most, |point, mut out| {
             let decision = self.answer.solution().at(point)?.decision;
             out[0] = actions.iter().position(|&action| action == decision.action).unwrap_or(0) as f64;
-            out[1..=decision.controls.len()].copy_from_slice(&decision.controls);
+            out.slice_mut(s![1..=decision.controls.len()]).assign(&aview1(&decision.controls));
             Ok(())
         })
     }
@@ -77,28 +77,27 @@ impl Answer {
         &self,
         points: &PyReadonlyArray2<'py, f64>,
         width: usize,
-        fill: impl Fn(&Point, &mut [f64]) -> hjbkit::Result<()> + Sync,
+        fill: impl Fn(&Point, ArrayViewMut1<f64>) -> hjbkit::Result<()> + Sync,
     ) -> PyResult<Table<'py>> {
-        let (py, coordinates) = (points.py(), 1 + self.study.problem().states().len());
-        let points = points.as_slice()?;
-        let mut table = Array2::from_elem((points.len() / coordinates, width), f64::NAN);
-        let out = table.as_slice_mut().expect("a new array is contiguous");
+        let (py, points) = (points.py(), points.as_array());
+        let mut table = Array2::from_elem((points.nrows(), width), f64::NAN);
         let brake = Brake::default();
-        let task = |(points, out): (&[f64], &mut [f64])| {
-            let mut point = Point::new(vec![0.0; coordinates - 1]);
-            for (row, out) in points.chunks_exact(coordinates).zip(out.chunks_exact_mut(width)) {
+        let task = |(points, mut out): (ArrayView2<f64>, ArrayViewMut2<f64>)| {
+            let mut point = Point::new(vec![0.0; points.ncols() - 1]);
+            for (row, out) in points.rows().into_iter().zip(out.rows_mut()) {
                 point = point.at_time(row[0]);
-                point.states_mut().copy_from_slice(&row[1..]);
+                aview_mut1(point.states_mut()).assign(&row.slice(s![1..]));
                 fill(&point, out)?;
             }
             if brake.is_pulled() { Err(Error::Interrupted) } else { Ok(()) }
         };
-        if points.len() <= FEW * coordinates {
-            task((points, out)).map_err(exception)?;
+        if points.nrows() <= FEW {
+            task((points.view(), table.view_mut())).map_err(exception)?;
         } else {
             let tasks = points
-                .par_chunks(POINTS_PER_TASK * coordinates)
-                .zip(out.par_chunks_mut(POINTS_PER_TASK * width));
+                .axis_chunks_iter(Axis(0), POINTS_PER_TASK)
+                .into_par_iter()
+                .zip(table.axis_chunks_iter_mut(Axis(0), POINTS_PER_TASK));
             brake.run(py, || Ok(tasks.map(task).find_first(Result::is_err).unwrap_or(Ok(()))?))?;
         }
         Ok(table.into_pyarray(py))

@@ -5,6 +5,8 @@ mod study;
 mod sweep;
 mod work;
 
+use std::io;
+
 use hjbkit_io::{Cell, Error, Table};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyKeyboardInterrupt;
@@ -27,7 +29,7 @@ fn rows(py: Python, table: Table) -> PyResult<Rows> {
     let cell = |cell: Cell| match cell {
         Cell::Number(number) => number.into_py_any(py),
         Cell::Text(text) => text.into_py_any(py),
-        Cell::Empty => Ok(py.None()),
+        _ => Ok(py.None()),
     };
     let rows = table.rows.into_iter().map(|row| row.into_iter().map(cell).collect());
     Ok((table.columns, rows.collect::<PyResult<_>>()?))
@@ -40,7 +42,8 @@ fn right_digits(value: f64, error: f64, most: usize) -> String {
 
 #[pyfunction]
 fn write_whole(path: std::path::PathBuf, text: &str) -> PyResult<()> {
-    Ok(hjbkit_io::write_whole(&path, text)?)
+    let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
+    Ok(hjbkit_io::write_whole(&path, text).map_err(named)?)
 }
 
 #[pymodule]

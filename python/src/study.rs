@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use hjbkit::{Method, Settings, Status};
-use hjbkit_io::{Error, ProblemFile, SimulationRequest, Vary};
+use hjbkit_io::{Error, ProblemFile, SimulationRequest, SweepRequest, Vary};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -45,6 +45,11 @@ impl Request {
     fn with(&self, brake: &Brake) -> hjbkit_io::Request {
         self.request.clone().settings(brake.fit(self.settings.clone()))
     }
+
+    fn for_sweep(&self, varied: Varied, brake: &Brake) -> SweepRequest {
+        let vary = varied.into_iter().map(|(key, values)| Vary::new(key, values));
+        vary.fold(SweepRequest::new(self.with(brake)), SweepRequest::vary)
+    }
 }
 
 /// The new text of a key, or the observed values of a table.
@@ -72,10 +77,6 @@ impl Study {
         }
         py.detach(|| file.build()).map(Self).map_err(exception)
     }
-}
-
-fn vary(varied: Varied) -> Vec<Vary> {
-    varied.into_iter().map(|(key, values)| Vary::new(key, values)).collect()
 }
 
 #[pymethods]
@@ -169,6 +170,10 @@ impl Study {
         self.0.problem().is_exit_probability()
     }
 
+    fn shows(&self, control: &str) -> bool {
+        self.0.shows(control)
+    }
+
     fn solve(&self, py: Python, request: &Request) -> PyResult<Answer> {
         let brake = Brake::default();
         let answer = brake.run(py, || self.0.solve(&request.with(&brake)))?;
@@ -187,7 +192,7 @@ impl Study {
     ) -> PyResult<(String, String, bool)> {
         let brake = Brake::default();
         let watched = brake.clone();
-        let mut simulation = SimulationRequest::at(start).seed(seed).monitor(move |_| !watched.is_pulled());
+        let mut simulation = SimulationRequest::new(start).seed(seed).monitor(move |_| !watched.is_pulled());
         simulation = paths.into_iter().fold(simulation, SimulationRequest::paths);
         simulation =
             policy.into_iter().fold(simulation, |simulation, (name, rule)| simulation.policy(name, rule));
@@ -198,7 +203,7 @@ impl Study {
 
     fn sweep(&self, py: Python, varied: Varied, request: &Request) -> PyResult<Sweep> {
         let brake = Brake::default();
-        brake.run(py, || self.0.file().sweep(&vary(varied), &request.with(&brake), |_, _| {})).map(Sweep)
+        brake.run(py, || self.0.file().sweep(&request.for_sweep(varied, &brake))).map(Sweep)
     }
 
     fn sweep_parts(
@@ -209,10 +214,10 @@ impl Study {
         request: &Request,
         lead: Option<&str>,
     ) -> PyResult<Vec<(String, bool)>> {
-        let (brake, vary) = (Brake::default(), vary(varied));
-        let request = request.with(&brake);
+        let brake = Brake::default();
+        let request = request.for_sweep(varied, &brake);
         brake.run(py, || {
-            indices.iter().map(|&index| self.0.file().sweep_part(&vary, index, &request, lead)).collect()
+            indices.iter().map(|&index| self.0.file().sweep_part(&request, index, lead)).collect()
         })
     }
 

@@ -26,10 +26,10 @@ def test_numbers_give_numbers_and_arrays_give_arrays(classical):
 def test_a_point_far_from_those_solved_for_is_solved_for():
     problem = hjbkit.classical(claim_rate=1, loading=0.25, claims=hjbkit.lomax(3, 2))
     near, far = problem.solve(at=1), 300
-    rough = near.estimate(far)
-    assert rough.error > 1e-6 * rough.value
+    value, error = near.value_with_error(far)
+    assert error > 1e-6 * value
     assert near.value([1, far])[1] == pytest.approx(problem.solve(at=far, tol=1e-7).value(far), rel=1.2e-6)
-    assert near.estimate(far) == rough
+    assert near.value_with_error(far) == (value, error)
 
 
 def test_a_missed_tolerance_raises_with_the_best_solution(examples):
@@ -51,7 +51,8 @@ def test_a_point_that_cannot_be_resolved_raises_unless_an_absolute_error_will_do
     solution = problem.solve(at=0.9, memory_limit=5_000_000)
     with pytest.raises(hjbkit.ToleranceError, match="1 of 2 points") as caught:
         solution.value([0.5, 0.9], atol=0)
-    assert np.all(np.abs(caught.value.result.value - [0, 0.604]) <= caught.value.result.error)
+    values, errors = caught.value.result
+    assert np.all(np.abs(values - [0, 0.604]) <= errors)
     assert abs(solution.value(0.5)) <= 1e-8 * 0.605
 
 
@@ -99,6 +100,8 @@ def test_plots_show_the_solution(classical, dividends):
     x, values = classical.solve().plot(x=(0, 10)).axes[0].lines[0].get_data()
     assert (x[0], x[-1]) == (0, 10) and values == pytest.approx(0.8 * np.exp(-x / 5), rel=1e-4)
     assert [axes.get_ylabel() for axes in dividends.solve().plot().axes] == ["value", "a", "action"]
+    game = hjbkit.worst_case(premium=1, claim_size=1, max_claims=4, horizon=4, reinsurer_loading=0.1)
+    assert [axes.get_ylabel() for axes in game.solve().plot().axes] == ["value", "ceded"]
     plt.close("all")
 
 
@@ -118,6 +121,11 @@ def test_a_report_does_not_replace_an_input(tmp_path):
     assert path.read_text() == "Loss\n1\n2\n"
 
 
+def test_a_report_that_cannot_be_written_names_its_path(classical: hjbkit.Problem) -> None:
+    with pytest.raises(FileNotFoundError, match="no-such-folder"):
+        classical.solve(at=1).report("no-such-folder/report.html")
+
+
 def test_a_simulation_follows_the_policy_given():
     problem = hjbkit.dynamic_xl(
         claim_rate=1, loading=0.25, reinsurer_loading=0.5, claims=hjbkit.exponential(1)
@@ -132,14 +140,20 @@ def test_a_simulation_follows_the_policy_given():
         problem.simulate(5, paths=-1)
 
 
-# The thread can print only once the solve, which would take hours, has released the GIL.
+# The thread can print only once the work, which would take long, has released the GIL.
 ENDLESS = """
 import signal, sys, threading, hjbkit
 signal.signal(signal.SIGINT, signal.default_int_handler)
 problem = hjbkit.load(sys.argv[1])
-threading.Timer(0.5, print, ["running"], {"flush": True}).start()
+cube = hjbkit.Problem(
+    state={name: [-1, 1] for name in "xyz"},
+    control={"u": [-1, 1]},
+    dynamics={"dx": "u*dt + dW1", "dy": "dW2", "dz": "dW3"},
+    minimize={"running": 1, "exit": 0},
+)
+threading.Timer(0.2, print, ["running"], {"flush": True}).start()
 try:
-    problem.%s
+    %s
 except KeyboardInterrupt:
     print("stopped, then", problem.solve(at=40, tol=1e-2).status)
 """
@@ -148,7 +162,11 @@ except KeyboardInterrupt:
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 @pytest.mark.parametrize(
     "work",
-    ["solve(at=40, tol=1e-13)", "sweep({'title': range(99999)}, at=40)", "simulate(40, paths=10**9)"],
+    [
+        "cube.solve(at=[0, 0, 0], tol=1e-9)",
+        "problem.sweep({'title': range(99999)}, at=40)",
+        "problem.simulate(40, paths=10**9)",
+    ],
 )
 def test_work_releases_the_gil_and_ends_on_ctrl_c(examples, work):
     command = [sys.executable, "-c", ENDLESS % work, examples / "american-put.toml"]

@@ -1,8 +1,10 @@
 """Sweeps, here and on executors."""
 
+import math
 import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -84,3 +86,13 @@ def test_dask_gives_the_local_numbers(problem):
         with pytest.raises(hjbkit.InputError, match="outside the range") as caught:
             client.submit(problem.solve, at=-1).result()
         assert caught.value.place == "point"
+
+
+def test_claims_may_be_varied_over_laws_and_files(classical: hjbkit.Problem, tmp_path: Path) -> None:
+    path = tmp_path / "claims.csv"
+    path.write_text("Loss\n2\n")
+    rows = classical.sweep({"claims": [hjbkit.exponential(2), path]}, at=1).rows
+    exact = [0.8 * math.exp(-0.1), 1 - 0.2 * math.exp(0.4)]
+    assert [row["value"] for row in rows] == pytest.approx(exact, rel=1e-6)
+    with pytest.raises(hjbkit.InputError, match="`replace`"):
+        classical.sweep({"claims": [[1, 2], [3, 4]]})

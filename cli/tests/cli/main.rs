@@ -6,6 +6,7 @@ mod manual;
 mod report;
 mod simulate;
 mod solve;
+mod stored;
 mod sweep;
 
 use std::path::{Path, PathBuf};

@@ -101,3 +101,14 @@ fn reports_draw_and_hover_without_errors_or_requests() {
         &["value-map-3.svg"],
     );
 }
+
+#[test]
+fn the_worst_case_shows_our_share_and_not_natures_arbitrary_reply() {
+    let desk = Desk::with("");
+    desk.write("problem.toml", &desk.text("new worst-case"));
+    let text = desk.text("solve problem.toml --svg plots");
+    assert_holds(&text, &["Policy at t = 0, n = 4", "ceded = 0.151"]);
+    assert!(!text.contains("intensity"), "{text}");
+    let has_plot = |name: &str| desk.path(&format!("plots/policy-{name}-map.svg")).exists();
+    assert!(has_plot("ceded") && !has_plot("intensity"));
+}

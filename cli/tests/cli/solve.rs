@@ -106,7 +106,7 @@ fn a_tolerance_out_of_reach_ends_with_status_3_and_the_best_result() {
 #[test]
 fn a_memory_limit_ends_with_status_3() {
     let desk = Desk::with(CLASSICAL);
-    let (out, _) = desk.ends(3, "solve problem.toml --at 2 --method grid --tol 1e-11 --memory 300kB");
+    let (out, _) = desk.ends(3, "solve problem.toml --at 2 --method grid --tol 1e-11 --memory-limit 300kB");
     assert_holds(&out, &["not reached", "memory"]);
 }
 

@@ -15,9 +15,19 @@ use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use hjbkit::{Error, Result};
+use crate::{Error, Result};
 
 /// How to read a claims file. Whatever is left unset is read from the file itself.
+///
+/// ```
+/// use hjbkit_io::{ClaimsOptions, read_claims};
+///
+/// let mut options = ClaimsOptions::default();
+/// options.column = Some("loss".into());
+/// let claims = read_claims("../examples/synthetic-claims.csv", &options)?;
+/// assert_eq!((claims.values.len(), claims.largest()), (400, 293.17));
+/// # Ok::<(), hjbkit_io::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ClaimsOptions {

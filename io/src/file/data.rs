@@ -16,7 +16,7 @@ pub(super) const KEYS: [&str; 7] = ["file", "column", "decimal", "delimiter", "e
 /// What was read from one column of a data file, before any `shift`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct DataRead {
+pub struct DataSummary {
     /// The file, as the problem names it.
     pub file: String,
     /// The sheet, if the file is a workbook.
@@ -44,16 +44,16 @@ pub(super) struct Source {
 #[derive(Debug)]
 pub(super) struct Loaded {
     pub values: Vec<f64>,
-    pub summary: DataRead,
+    pub summary: DataSummary,
     law: Distribution,
 }
 
 impl Loaded {
-    pub(super) fn new(file: &str, read: ClaimsColumn) -> hjbkit::Result<Self> {
+    pub(super) fn new(file: &str, read: ClaimsColumn) -> Result<Self> {
         let (law, mean, largest) = (Distribution::empirical(&read.values)?, read.mean(), read.largest());
         let ClaimsColumn { values, column, sheet, notes } = read;
         let summary =
-            DataRead { file: file.to_owned(), sheet, column, count: values.len(), mean, largest, notes };
+            DataSummary { file: file.to_owned(), sheet, column, count: values.len(), mean, largest, notes };
         Ok(Self { values, summary, law })
     }
 }
@@ -68,7 +68,7 @@ impl Cache {
 }
 
 /// The data of `table`, whose entry `file` names them.
-pub(super) fn read(table: &Entry, file: &Entry, of_claims: bool) -> Result<(Distribution, DataRead)> {
+pub(super) fn read(table: &Entry, file: &Entry, of_claims: bool) -> Result<(Distribution, DataSummary)> {
     let text = |key| table.get(key).map(|entry| entry.text().map(str::to_owned)).transpose();
     let character = |key| table.get(key).map(|entry| character(&entry)).transpose();
     let options = ClaimsOptions {

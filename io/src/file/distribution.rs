@@ -4,7 +4,7 @@ use hjbkit::Distribution;
 
 use super::names::Names;
 use super::{Entry, Value, data};
-use crate::Result;
+use crate::{Error, Result};
 
 /// The keys of each distribution, other than `distribution` and `shift`.
 pub(super) const FAMILIES: [(&str, &[&str]); 10] = [
@@ -35,7 +35,7 @@ impl<'a> Names<'a> {
                     law.clone()
                 } else {
                     let (law, summary) = data::read(entry, &file, of_claims)?;
-                    self.data_read.push(summary);
+                    self.data.push(summary);
                     law
                 }
             }
@@ -113,9 +113,9 @@ impl<'a> Names<'a> {
 }
 
 /// An error whose place is a key of `table`.
-pub(super) fn blame(table: &Entry, error: hjbkit::Error) -> crate::Error {
-    match error {
-        hjbkit::Error::Invalid { place, cause } => table.clone().nearest(&place).error(cause),
-        other => other.into(),
+pub(super) fn blame(table: &Entry, error: impl Into<Error>) -> Error {
+    match error.into() {
+        Error::Invalid(fault) => table.clone().nearest(&fault.place).error(fault.cause),
+        other => other,
     }
 }

@@ -6,6 +6,9 @@ use super::{Item, ProblemFile, Value, item};
 
 impl ProblemFile {
     /// The problem file and every data file that it or an override names: what no output may replace.
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn inputs(&self) -> Vec<PathBuf> {
         let mut paths = vec![self.path.clone()];
         self.add_data_files(&self.root, &mut paths);

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::{Error, Result};
-pub use data::DataRead;
+pub use data::DataSummary;
 use entry::Entry;
 use item::{Item, Value};
 pub use study::Study;

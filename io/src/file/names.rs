@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use hjbkit::{Distribution, Expr, Problem, ProblemBuilder, Var};
 
-use super::{DataRead, Entry, Value};
+use super::{DataSummary, Entry, Value};
 use crate::Result;
 use crate::error::shortened;
 use crate::formula::{Differential, Formula, Scope};
@@ -24,7 +24,7 @@ pub(super) enum Definition<'a> {
 pub(super) struct Names<'a> {
     pub scope: Scope,
     pub builder: ProblemBuilder,
-    pub data_read: Vec<DataRead>,
+    pub data: Vec<DataSummary>,
     /// The names that some formula reads.
     pub used: HashSet<&'a str>,
     pending: HashMap<&'a str, Definition<'a>>,
@@ -37,7 +37,7 @@ impl<'a> Names<'a> {
         Self {
             scope: Scope::default(),
             builder: Problem::builder(),
-            data_read: Vec::new(),
+            data: Vec::new(),
             used: HashSet::new(),
             pending: HashMap::new(),
             chain: Vec::new(),

@@ -13,7 +13,10 @@ const FORMAT: u64 = 1;
 
 impl ProblemFile {
     /// The text, the overrides and all data read so far, so that another machine can build the same
-    /// problem without any file. Later versions will read these bytes.
+    /// problem without any file. Pickles hold these bytes, so later versions must read them.
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn pack(&self) -> Vec<u8> {
         let mut numbers = Vec::new();
         let mut count = |values: &[f64]| {
@@ -57,6 +60,9 @@ impl ProblemFile {
     }
 
     /// The inverse of [`pack`](Self::pack).
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn unpack(bytes: &[u8]) -> Result<Self> {
         let damaged = || Error::invalid("", "these bytes are no packed problem, or are damaged");
         let (head, numbers) =

@@ -5,7 +5,7 @@ use std::ops::Range;
 use hjbkit::{Point, Problem};
 
 use crate::error::unknown;
-use crate::formula::{Formula, Scope, is_name};
+use crate::formula::{Formula, Scope, is_name, split_list};
 use crate::{Error, Result};
 
 pub(super) fn parse(text: &str, problem: &Problem, scope: &mut Scope) -> Result<Point> {
@@ -14,17 +14,16 @@ pub(super) fn parse(text: &str, problem: &Problem, scope: &mut Scope) -> Result<
     let names = [&states[..], &["t"]].concat();
     let form = states.iter().map(|name| format!("{name}=1.5")).collect::<Vec<_>>().join(",");
     let mut values = vec![None; names.len()];
-    let parts = parts(text);
+    let parts = split_list(text);
     for part in parts.iter().cloned() {
         let named = text[part.clone()].split_once('=').filter(|(name, _)| is_name(name.trim()));
         let (name, start) = match named {
             Some((name, value)) => (name.trim(), part.end - value.len()),
             None if states.len() == 1 && parts.len() == 1 => (states[0], part.start),
             None => {
-                return Err(refuse(
-                    part,
-                    format!("each number needs a name and a decimal point, as in {form}"),
-                ));
+                let cause =
+                    format!("write a point as in {form}: a number may have a decimal point, but no comma");
+                return Err(refuse(part, cause));
             }
         };
         let Some(index) = names.iter().position(|&known| known == name) else {
@@ -45,18 +44,4 @@ pub(super) fn parse(text: &str, problem: &Problem, scope: &mut Scope) -> Result<
         })
     });
     Ok(Point::new(given.collect::<Result<Vec<_>>>()?).at_time(values[states.len()].unwrap_or(0.0)))
-}
-
-/// The bytes between the commas that are outside brackets.
-fn parts(text: &str) -> Vec<Range<usize>> {
-    let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0_isize);
-    for (at, c) in text.char_indices() {
-        depth += isize::from(c == '(') - isize::from(c == ')');
-        if c == ',' && depth == 0 {
-            parts.push(start..at);
-            start = at + 1;
-        }
-    }
-    parts.push(start..text.len());
-    parts
 }

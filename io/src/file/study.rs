@@ -7,7 +7,7 @@ use hjbkit::{Expr, Point, Problem};
 use hjbkit_models::Model;
 
 use super::names::Names;
-use super::{DataRead, Entry, ProblemFile, point};
+use super::{DataSummary, Entry, ProblemFile, point};
 use crate::formula::{Formula, Scope};
 use crate::{Error, Result};
 
@@ -34,7 +34,7 @@ pub struct Study {
     model: Option<Arc<dyn Model>>,
     title: Option<String>,
     parameters: Vec<(String, f64)>,
-    data_read: Vec<DataRead>,
+    data: Vec<DataSummary>,
     scope: Scope,
 }
 
@@ -49,8 +49,8 @@ impl Study {
         let constant =
             |entry: &Entry| Some((entry.key().to_owned(), names.value(entry.key())?.as_constant()?));
         let parameters = root.named("parameters")?.iter().filter_map(constant).collect();
-        let Names { scope, data_read, .. } = names;
-        Ok(Self { file: root.file.clone(), problem, model, title, parameters, data_read, scope })
+        let Names { scope, data, .. } = names;
+        Ok(Self { file: root.file.clone(), problem, model, title, parameters, data, scope })
     }
 
     /// The problem to solve.
@@ -78,9 +78,9 @@ impl Study {
         &self.parameters
     }
 
-    /// What was read from data files.
-    pub fn data_read(&self) -> &[DataRead] {
-        &self.data_read
+    /// What was read from data files: the key `data` of the JSON output.
+    pub fn data(&self) -> &[DataSummary] {
+        &self.data
     }
 
     /// Reads `x=1`, `t=0,x=1,n=4` or, with one state, `1`. A value may be a formula in the parameters.

@@ -47,7 +47,7 @@ pub(super) fn figures(answer: &Answer, state: usize) -> Vec<Figure> {
     let mut figures = chart.values(&ends);
     let decisions = chart.lines.iter().flat_map(|(_, line)| line.survey());
     for action in distinct(decisions.map(|(_, decision)| decision.action)) {
-        for (index, name) in answer.solution().problem().decision_names(action).into_iter().enumerate() {
+        for (index, name) in answer.study.shown_controls(action) {
             figures.extend(ends.iter().map(|&end| chart.control(action, index, name, end)));
         }
     }

@@ -133,7 +133,7 @@ impl Plane<'_> {
         };
         let mut sheets = Vec::new();
         for &action in &actions {
-            for (index, name) in problem.decision_names(action).into_iter().enumerate() {
+            for (index, name) in self.answer.study.shown_controls(action) {
                 let control = |x, y| {
                     self.decision(x, y).filter(|d| d.action == action).map_or(f64::NAN, |d| d.controls[index])
                 };

@@ -14,6 +14,17 @@ use crate::plot::Drawing;
 
 /// A result as a page for a colleague, from [`Answer::report`](crate::Answer::report) or
 /// [`Sweep::report`](crate::Sweep::report).
+///
+/// ```
+/// use hjbkit_io::{ProblemFile, Request};
+///
+/// let study = ProblemFile::load("../examples/dividends.toml")?.build()?;
+/// let report = study.solve(&Request::default())?.report();
+/// assert!(report.html().contains("<h2>Convergence</h2>"));
+/// let value = report.figures().find(|figure| figure.name() == "value").expect("every report has it");
+/// assert!(value.svg().starts_with("<svg"));
+/// # Ok::<(), hjbkit_io::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Report {
     blocks: Vec<Block>,

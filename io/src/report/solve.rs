@@ -10,7 +10,7 @@ impl Answer {
     /// The problem, the results, plots of value, policy and sample paths, and the convergence table.
     pub fn report(&self) -> Report {
         let mut blocks = vec![Block::Title(self.study.heading()), self.accuracy()];
-        blocks.extend(self.study.data_in_words(self.study.data_read()));
+        blocks.extend(self.study.data_in_words(self.study.data()));
         blocks.extend(self.policy_in_words());
         let mut figures = match self.continuous()[..] {
             [state] => curves::figures(self, state),

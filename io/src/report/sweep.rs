@@ -20,12 +20,12 @@ impl Sweep {
         let (count, keys) = (grouped(self.combinations.len()), self.keys.join(", "));
         let mut blocks = vec![
             Block::Title(self.study.heading()),
-            Block::Paragraph(format!("Solved for {count} settings of {keys}.")),
+            Block::Paragraph(format!("Solved for {count} combinations of {keys}.")),
         ];
         blocks.extend(self.data_in_words());
         if self.failures() > 0 {
             blocks.push(Block::Warning(format!(
-                "{} of them failed; the notes say why.",
+                "{} of the combinations failed; the notes say why.",
                 grouped(self.failures())
             )));
         }
@@ -97,7 +97,9 @@ impl<'a> Curves<'a> {
         let mut figures = self.at_places("value", label, &capitalized(label), log, &places, &|row| {
             Some((row.value, Some(row.error)))
         });
-        for name in distinct(rows().flat_map(|row| &row.controls).map(|control| &control.0)) {
+        for name in distinct(
+            rows().flat_map(|row| &row.controls).map(|control| &control.0).filter(|name| study.shows(name)),
+        ) {
             let read = |row: &Row| Some((row.control(name)?, None));
             figures.extend(self.at_places(
                 &format!("policy-{name}"),

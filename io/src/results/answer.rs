@@ -1,46 +1,15 @@
-//! Solving a study: what is asked, and what comes back.
+//! Solving a study.
+
+use std::fmt;
 
 use hjbkit::{Point, Settings, Solution};
 use hjbkit_models::Findings;
 
-use super::{Place, Row, record};
+use super::{Request, Row, record};
 use crate::{Result, Study, Table};
 
 /// The fact that answers a [`Request::target`].
 pub(super) const REQUIRED_RESERVE: &str = "required_reserve";
-
-/// What to ask of a [`Study`] or a sweep.
-#[derive(Debug, Clone, Default)]
-pub struct Request {
-    pub(super) points: Vec<String>,
-    target: Option<f64>,
-    settings: Settings,
-}
-
-impl Request {
-    /// Adds a point, such as `x=1`, `t=0,x=1,n=4` or, with one state, `1`. Without any, the solver
-    /// chooses a useful range.
-    #[must_use]
-    pub fn at(mut self, point: impl Into<String>) -> Self {
-        self.points.push(point.into());
-        self
-    }
-
-    /// Also asks for the smallest reserve whose ruin probability is at most `probability`: the fact
-    /// `required_reserve`.
-    #[must_use]
-    pub fn target(mut self, probability: f64) -> Self {
-        self.target = Some(probability);
-        self
-    }
-
-    /// The tolerance, method, limits and monitor. Points in `settings` are replaced by the request's.
-    #[must_use]
-    pub fn settings(mut self, settings: Settings) -> Self {
-        self.settings = settings;
-        self
-    }
-}
 
 /// A solved [`Study`], ready to be shown as text, JSON, a table or a report.
 ///
@@ -121,50 +90,14 @@ impl Answer {
     pub fn table(&self) -> Table {
         record::table(&self.rows.iter().map(Row::record).collect::<Vec<_>>())
     }
-
-    /// `point` as a request would give it, but for the coordinates in `free`: `t = 0, n = 4`.
-    pub(crate) fn place(&self, point: &Point, free: &[&str]) -> String {
-        Place::new(self.solution.problem(), point).text(free)
-    }
-
-    /// The point through which policies are described and plots are cut: the middle one of the answer's.
-    pub(crate) fn base(&self) -> &Point {
-        let first = &self.rows[0].place.point;
-        let at_first_time: Vec<&Point> = self.points().filter(|point| point.time() == first.time()).collect();
-        at_first_time[(at_first_time.len() - 1) / 2]
-    }
-
-    /// The part of a state's range to show: what the solver suggests, the points and the switch points.
-    pub(crate) fn range(&self, state: usize) -> (f64, f64) {
-        let values = self.points().map(|point| point.states()[state]);
-        let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        let (low, high) = values.fold(self.solution.range(state), widen);
-        let (floor, ceiling) = self.solution.problem().states()[state].range();
-        let margin = 0.05 * (high - low);
-        let around =
-            self.solution.switch_points().iter().flat_map(|switch| [switch - margin, switch + margin]);
-        around.map(|value| value.clamp(floor, ceiling)).fold((low, high), widen)
-    }
-
-    /// The indices of the continuous states.
-    pub(crate) fn continuous(&self) -> Vec<usize> {
-        let states = self.solution.problem().states();
-        (0..states.len()).filter(|&index| !states[index].is_integer()).collect()
-    }
 }
 
-impl Study {
-    /// What a state stands for.
-    pub(crate) fn state_label<'a>(&self, name: &'a str) -> &'a str {
-        if name == "x" && self.model().is_some() { "reserve" } else { name }
-    }
-
-    /// What the value stands for.
-    pub(crate) fn value_label(&self) -> &'static str {
-        match (self.problem().is_exit_probability(), self.model()) {
-            (true, Some(_)) => "ruin probability",
-            (true, None) => "exit probability",
-            (false, _) => "value",
-        }
+impl fmt::Debug for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Answer")
+            .field("study", &self.study)
+            .field("solution", &self.solution)
+            .field("findings", &self.findings)
+            .finish_non_exhaustive()
     }
 }

@@ -5,9 +5,9 @@ use hjbkit_models::{Fact, Findings};
 use serde_json::{Map, Value, json};
 
 use super::{Answer, Row};
-use crate::{Cell, DataRead, Study};
+use crate::{Cell, DataSummary, Study};
 
-/// The version of the layout. It rises only when a key is removed or changes its meaning.
+/// The version of the layout. New keys do not raise it.
 const FORMAT: u32 = 1;
 
 /// JSON has no infinity, so it is a string; what is not a number is `null`.
@@ -45,8 +45,8 @@ pub(super) fn facts(findings: &Findings) -> Value {
     findings.facts.iter().map(|(name, fact)| (name.clone(), value(fact))).collect()
 }
 
-pub(super) fn data<'a>(files: impl IntoIterator<Item = &'a DataRead>) -> Value {
-    let entry = |data: &DataRead| {
+pub(super) fn data<'a>(files: impl IntoIterator<Item = &'a DataSummary>) -> Value {
+    let entry = |data: &DataSummary| {
         json!({
             "file": data.file,
             "sheet": data.sheet,
@@ -97,7 +97,7 @@ impl Answer {
             ("switch_points", numbers(solution.switch_points())),
             ("facts", facts(self.findings())),
             ("notes", self.findings().notes.as_slice().into()),
-            ("data", data(self.study.data_read())),
+            ("data", data(self.study.data())),
             ("levels", levels.collect()),
         ]);
         document(&self.study, body.into())

@@ -121,12 +121,10 @@ impl<'a> Line<'a> {
         let controls = survey.iter().map(|(_, decision)| decision.controls.len()).max().unwrap_or(0);
         let spans: Vec<f64> = (0..controls).map(span).collect();
         let change = |from: &Decision, to: &Decision| {
-            let shares = from
-                .controls
-                .iter()
-                .zip(to.controls.iter())
-                .zip(&spans)
-                .map(|((from, to), span)| (to - from).abs() / span);
+            let shown = self.answer.study.shown_controls(from.action);
+            let shares = shown.map(|(index, _)| {
+                (to.controls[index] - from.controls[index]).abs() / spans.get(index).unwrap_or(&f64::NAN)
+            });
             if from.action == to.action { shares.fold(0.0, f64::max) } else { f64::INFINITY }
         };
         let bisect = |pair: &[(f64, Decision)]| {

@@ -1,22 +1,24 @@
 //! Running a study, and its results as JSON, tables and text.
 
 mod answer;
+mod columns;
 mod json;
 mod line;
 mod policy;
 mod record;
+mod request;
 mod row;
 mod simulation;
 mod summary;
 mod sweep;
-mod sweep_output;
-mod vary;
+mod view;
+mod wording;
 
-pub use answer::{Answer, Request};
+pub use answer::Answer;
 pub(crate) use line::Line;
 pub(crate) use policy::POLICY_DIGITS;
+pub use request::Request;
 pub(crate) use row::{Place, Row, distinct};
-pub use simulation::{Simulated, SimulationRequest};
-pub use sweep::Sweep;
+pub use simulation::{SimulationAnswer, SimulationRequest};
 pub(crate) use sweep::{Combination, Outcome};
-pub use vary::Vary;
+pub use sweep::{Sweep, SweepRequest, Vary};

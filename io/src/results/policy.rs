@@ -83,8 +83,7 @@ impl Line<'_> {
                 &chosen.map(|(x, decision)| (*x, decision.controls[index])).collect::<Vec<_>>(),
             )
         };
-        let mut parts: Vec<Phrase> =
-            problem.decision_names(action).into_iter().enumerate().map(control).collect();
+        let mut parts: Vec<Phrase> = self.answer.study.shown_controls(action).map(control).collect();
         match parts.first_mut() {
             None => parts.push(Phrase { text: verb(action), is_short: true }),
             Some(first) if action != Action::Continue => {

@@ -2,14 +2,14 @@
 
 use hjbkit::{Settings, Simulation, SimulationResult, Status};
 
+use super::columns::digits_for;
 use super::json::{self, number};
-use super::summary::digits_for;
 use super::{Answer, Place, Request};
 use crate::digits::{grouped, with_standard_error};
 use crate::report::{Block, plain_text};
 use crate::{Error, Result, Study, right_digits};
 
-/// What to ask of a simulation of a [`Study`].
+/// What to ask of [`Study::simulate`]. [`SimulationAnswer`] has an example.
 #[derive(Debug, Clone)]
 pub struct SimulationRequest {
     start: String,
@@ -21,12 +21,12 @@ pub struct SimulationRequest {
 
 impl SimulationRequest {
     /// Paths under the optimal policy from `point`, which is written as for [`Request::at`].
-    pub fn at(point: impl Into<String>) -> Self {
+    pub fn new(point: impl Into<String>) -> Self {
         let (simulation, settings) = (Simulation::default(), Settings::default());
         Self { start: point.into(), policy: Vec::new(), seed: 0, simulation, settings }
     }
 
-    /// The number of paths, 100,000 by default.
+    /// The number of paths: by default 100,000, or fewer where paths are long.
     #[must_use]
     pub fn paths(self, paths: usize) -> Self {
         Self { simulation: self.simulation.paths(paths), ..self }
@@ -64,13 +64,13 @@ impl SimulationRequest {
 /// use hjbkit_io::{ProblemFile, SimulationRequest};
 ///
 /// let study = ProblemFile::load("../examples/reinsurance.toml")?.build()?;
-/// let simulated = study.simulate(&SimulationRequest::at("x=100").paths(2000))?;
+/// let simulated = study.simulate(&SimulationRequest::new("x=100").paths(2000))?;
 /// let (result, value) = (simulated.result(), simulated.value().expect("the policy is the optimal one"));
 /// assert!((result.estimate - value).abs() < 4.0 * result.standard_error);
 /// # Ok::<(), hjbkit_io::Error>(())
 /// ```
-#[derive(Clone)]
-pub struct Simulated {
+#[derive(Debug, Clone)]
+pub struct SimulationAnswer {
     study: Study,
     request: SimulationRequest,
     start: Place,
@@ -81,7 +81,7 @@ pub struct Simulated {
 
 impl Study {
     /// Estimates the value of a policy by Monte Carlo, after a solve unless the policy is given in full.
-    pub fn simulate(&self, request: &SimulationRequest) -> Result<Simulated> {
+    pub fn simulate(&self, request: &SimulationRequest) -> Result<SimulationAnswer> {
         let start = self.point(&request.start)?;
         let mut simulation = request.simulation.clone().seed(request.seed);
         for (index, (name, formula)) in request.policy.iter().enumerate() {
@@ -100,7 +100,7 @@ impl Study {
         };
         let result = result.map_err(|error| self.explain(error))?;
         let start = Place::new(self.problem(), &start);
-        Ok(Simulated { study: self.clone(), request: request.clone(), start, answer, result })
+        Ok(SimulationAnswer { study: self.clone(), request: request.clone(), start, answer, result })
     }
 }
 
@@ -111,7 +111,7 @@ fn in_policy(mut error: Error, name: &str) -> Error {
     error
 }
 
-impl Simulated {
+impl SimulationAnswer {
     /// The estimate and its standard error.
     pub fn result(&self) -> &SimulationResult {
         &self.result
@@ -144,7 +144,7 @@ impl Simulated {
             ("value", self.value().map(number).into()),
             ("error", self.optimal().map(|answer| number(answer.rows[0].error)).into()),
             ("notes", self.notes().into()),
-            ("data", json::data(self.study.data_read())),
+            ("data", json::data(self.study.data())),
         ]);
         json::document(&self.study, body.into())
     }

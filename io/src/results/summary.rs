@@ -4,10 +4,11 @@ use hjbkit::{Method, Point, Status};
 use hjbkit_models::Fact;
 
 use super::answer::REQUIRED_RESERVE;
-use super::{Answer, Line, POLICY_DIGITS, Row, distinct};
-use crate::digits::{error_bound, grouped, shortest};
+use super::columns::{Column, digits_for, fact_text, result_columns};
+use super::{Answer, Line, distinct};
+use crate::digits::shortest;
 use crate::report::{Block, plain_text};
-use crate::{DataRead, Study, right_digits, significant};
+use crate::{right_digits, significant};
 
 /// Simpler policies are only there for comparison, and each takes several solves.
 const BASELINE_TOLERANCE: f64 = 1e-4;
@@ -15,8 +16,6 @@ const BASELINE_DIGITS: usize = 3;
 
 /// The most times and regimes whose policies are each put into words.
 const MOST_POLICIES: usize = 4;
-
-type Column = (String, Vec<String>);
 
 impl Answer {
     /// The answer as `hjb solve` prints it: the policy in words, then the values with only their right
@@ -140,88 +139,5 @@ impl Answer {
             }
             _ => solution.tolerance() * reserve.abs(),
         }
-    }
-}
-
-/// The most digits to show: six, or more if the tolerance asks for them.
-pub(super) fn digits_for(tolerance: f64) -> usize {
-    (-tolerance.log10() - 1e-9).ceil().max(6.0) as usize
-}
-
-pub(super) fn fact_text(fact: &Fact, digits: usize) -> String {
-    match fact {
-        Fact::Number(number) => significant(*number, digits),
-        Fact::Numbers(numbers) => {
-            numbers.iter().map(|&number| significant(number, digits)).collect::<Vec<_>>().join(", ")
-        }
-        Fact::Text(text) => text.clone(),
-    }
-}
-
-/// The point, decision and value of each row, with at most the digits beside it. No row gives empty cells.
-pub(super) fn result_columns(study: &Study, rows: &[Option<(&Row, usize)>]) -> Vec<Column> {
-    let column = |name: &str, cell: &dyn Fn(&Row, usize) -> Option<String>| {
-        let cells =
-            rows.iter().map(|row| row.and_then(|(row, digits)| cell(row, digits)).unwrap_or_default());
-        (name.to_owned(), cells.collect())
-    };
-    let all = || rows.iter().flatten().map(|(row, _)| row);
-    let mut columns: Vec<Column> = Vec::new();
-    for name in distinct(all().flat_map(|row| &row.place.coordinates).map(|coordinate| &coordinate.0)) {
-        columns.push(column(study.state_label(name), &|row, _| {
-            row.place.coordinates.iter().find(|known| known.0 == *name).map(|known| significant(known.1, 12))
-        }));
-    }
-    if all().any(|row| row.action != "continue") {
-        columns.push(column("action", &|row, _| Some(row.action.clone())));
-    }
-    for name in distinct(all().flat_map(|row| &row.controls).map(|control| &control.0)) {
-        columns.push(column(name, &|row, _| {
-            let value = row.control(name)?;
-            Some(
-                study
-                    .cover_in_words(name, value)
-                    .map_or_else(|| significant(value, POLICY_DIGITS), str::to_owned),
-            )
-        }));
-    }
-    columns.extend([
-        column(study.value_label(), &|row, digits| Some(right_digits(row.value, row.error, digits))),
-        column("solver error", &|row, _| Some(error_bound(row.error))),
-        column("closed form", &|row, digits| {
-            row.exact.map(|exact| right_digits(exact, row.error.min(1e-10 * exact.abs()), digits))
-        }),
-    ]);
-    columns
-}
-
-impl Study {
-    /// A model's retention, if it is one that has a name.
-    pub(super) fn cover_in_words(&self, control: &str, value: f64) -> Option<&'static str> {
-        let could_be = control == "retention" && [0.0, 1.0, f64::INFINITY].contains(&value);
-        let baselines = self.model().filter(|_| could_be)?.baselines()?;
-        (value == baselines.no_cover()).then_some("no cover").or((value == 0.0).then_some("full cover"))
-    }
-
-    /// The title, if there is one, and what was read from data files.
-    pub(super) fn opening(&self) -> Vec<Block> {
-        let title = self.title().map(|title| Block::Title(title.to_owned()));
-        title.into_iter().chain(self.data_in_words(self.data_read())).collect()
-    }
-
-    /// What was read from each of `files`, and what was left out.
-    pub(crate) fn data_in_words<'a>(&self, files: impl IntoIterator<Item = &'a DataRead>) -> Vec<Block> {
-        let noun = if self.model().is_some() { "claims" } else { "values" };
-        let paragraph = |data: &DataRead| {
-            let DataRead { file, column, .. } = data;
-            let (count, mean, largest) =
-                (grouped(data.count), significant(data.mean, 6), significant(data.largest, 12));
-            let sheet = data.sheet.as_ref().map_or_else(String::new, |sheet| format!(", sheet \"{sheet}\""));
-            let read = format!(
-                "Read {count} {noun} from {file}{sheet}, column \"{column}\": mean {mean}, largest {largest}."
-            );
-            Block::Paragraph([&[read], &data.notes[..]].concat().join(" "))
-        };
-        files.into_iter().map(paragraph).collect()
     }
 }

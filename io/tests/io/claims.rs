@@ -1,7 +1,6 @@
 //! Claims files in text, as people save them.
 
-use hjbkit::Error;
-use hjbkit_io::{ClaimsColumn, ClaimsOptions, read_claims};
+use hjbkit_io::{ClaimsColumn, ClaimsOptions, Error, read_claims};
 
 const AMOUNTS: [f64; 3] = [1250.5, 980.0, 1_234_567.25];
 

@@ -7,3 +7,4 @@ mod formulas;
 mod mangled_problems;
 mod overrides;
 mod problem_files;
+mod sweeps;

@@ -72,14 +72,14 @@ fn data_files_lie_beside_the_problem_and_are_read_once() {
     let ambiguous = fault(file.build()).cause;
     assert!(ambiguous.contains("Fire") && ambiguous.contains("Motor"), "{ambiguous}");
     file.set("claims.column", "Motor").unwrap();
-    let read = file.build().unwrap().data_read()[0].clone();
+    let read = file.build().unwrap().data()[0].clone();
     assert_eq!((read.column.as_str(), read.count, read.mean, read.largest), ("Motor", 2, 20.0, 30.0));
 
     directory.close().unwrap();
     for mut copy in [file.clone(), ProblemFile::unpack(&file.pack()).unwrap()] {
         copy.set("claims.shift", "1").unwrap();
         let study = copy.build().unwrap();
-        assert_eq!((constant(&study, "E(Y)"), &study.data_read()[0]), (21.0, &read));
+        assert_eq!((constant(&study, "E(Y)"), &study.data()[0]), (21.0, &read));
         copy.set("claims.column", "Fire").unwrap();
         assert!(fault(copy.build()).cause.contains("losses.csv"));
     }

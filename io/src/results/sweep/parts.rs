@@ -6,9 +6,9 @@ use hjbkit::{Method, Point, Status};
 use hjbkit_models::{Fact, Findings};
 use serde_json::{Value, json};
 
-use super::{Combination, Outcome, Sweep, count_combinations, one_line, value_cell};
+use super::{Combination, Outcome, Sweep, SweepRequest, value_cell};
 use crate::results::{Place, Row};
-use crate::{DataRead, Error, ProblemFile, Request, Result, Vary};
+use crate::{DataSummary, Error, ProblemFile, Result};
 
 const FORMAT: u64 = 1;
 
@@ -17,35 +17,29 @@ impl ProblemFile {
     ///
     /// Returns the part and whether it was solved; a failure is a part that says why. `lead` is the first
     /// part that was solved, whose points serve if `request` has none.
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn sweep_part(
         &self,
-        vary: &[Vary],
+        request: &SweepRequest,
         index: usize,
-        request: &Request,
         lead: Option<&str>,
     ) -> Result<(String, bool)> {
-        let mut stride = count_combinations(vary)?;
-        if index >= stride {
-            return Err(Error::invalid("vary", format!("there are only {stride} combinations")));
-        }
-        let mut changes = Vec::new();
-        for vary in vary {
-            stride /= vary.values.len();
-            changes.push((vary.key.as_str(), vary.values[index / stride % vary.values.len()].as_str()));
+        let count = request.count()?;
+        if index >= count {
+            return Err(Error::invalid("vary", format!("there are only {count} combinations")));
         }
         let lead = lead.map(read).transpose()?.and_then(|(_, lead)| lead.outcome.ok());
         let shared = lead.map_or(Vec::new(), |lead| lead.rows);
-        let outcome = match self.solve_with(changes.iter().copied(), request, &shared) {
-            Err(Error::Interrupted) => return Err(Error::Interrupted),
-            answer => answer.map(Outcome::from).map_err(one_line),
-        };
-        let (keys, values): (Vec<_>, _) =
-            changes.iter().map(|(key, value)| (key.to_string(), value_cell(value))).unzip();
-        let combination = Combination { values, outcome };
-        Ok((write(&keys, &combination), combination.outcome.is_ok()))
+        let combination = Combination::new(request, index, self.solve_combination(request, index, &shared))?;
+        Ok((write(&request.keys(), &combination), combination.outcome.is_ok()))
     }
 
     /// The sweep of this file that consists of `parts`, in their order.
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn gather(&self, parts: &[impl AsRef<str>]) -> Result<Sweep> {
         let parts = parts.iter().map(|part| read(part.as_ref())).collect::<Result<Vec<_>>>()?;
         let (keys, combinations): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
@@ -63,7 +57,10 @@ impl ProblemFile {
 }
 
 impl Sweep {
-    /// The parts that [`ProblemFile::gather`] joins. Later versions will read them.
+    /// The parts that [`ProblemFile::gather`] joins. Pickles hold them, so later versions must read them.
+    ///
+    /// Not part of the stable API.
+    #[doc(hidden)]
     pub fn parts(&self) -> Vec<String> {
         self.combinations.iter().map(|combination| write(&self.keys, combination)).collect()
     }
@@ -102,7 +99,7 @@ fn write_outcome(outcome: &Outcome) -> Value {
         Fact::Numbers(numbers) => json!({ "name": name, "numbers": all(numbers) }),
         Fact::Text(text) => json!({ "name": name, "text": text }),
     };
-    let data = |data: &DataRead| {
+    let data = |data: &DataSummary| {
         json!({
             "file": data.file,
             "sheet": data.sheet,
@@ -162,7 +159,7 @@ fn read_outcome(outcome: &Value) -> Option<Outcome> {
         Some((text(&fact["name"])?, numeric.or(text(&fact["text"]).map(Fact::Text))?))
     };
     let data = |data: &Value| {
-        Some(DataRead {
+        Some(DataSummary {
             file: text(&data["file"])?,
             sheet: text(&data["sheet"]),
             column: text(&data["column"])?,

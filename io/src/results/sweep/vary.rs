@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::formula::split_list;
 use crate::{Error, Result, significant};
 
 /// The most combinations in one sweep.
@@ -27,16 +28,6 @@ impl Vary {
     pub fn new(key: impl Into<String>, values: impl IntoIterator<Item = impl ToString>) -> Self {
         Self { key: key.into(), values: values.into_iter().map(|value| value.to_string()).collect() }
     }
-
-    /// The key that is varied.
-    pub fn key(&self) -> &str {
-        &self.key
-    }
-
-    /// Its values, in order.
-    pub fn values(&self) -> &[String] {
-        &self.values
-    }
 }
 
 /// Reads `name=FROM:TO:COUNT` or `name=a,b,c`.
@@ -53,7 +44,7 @@ impl FromStr for Vary {
         let parts: Vec<&str> = values.split(':').map(str::trim).collect();
         // A colon may also be part of a path, which does not start with a number.
         if parts.len() == 1 || parts[0].parse::<f64>().is_err() {
-            let values = split_list(values);
+            let values: Vec<&str> = split_list(values).into_iter().map(|part| values[part].trim()).collect();
             return if values.contains(&"") {
                 Err(refuse("a value is missing"))
             } else {
@@ -85,16 +76,6 @@ impl FromStr for Vary {
         };
         Ok(Self::new(key, (0..count).map(value)))
     }
-}
-
-/// Splits at the commas outside brackets, so that `max(a, b)` and `[0, 1]` are one value each.
-fn split_list(list: &str) -> Vec<&str> {
-    let mut depth = 0;
-    let separates = |character: char| {
-        depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
-        character == ',' && depth == 0
-    };
-    list.split(separates).map(str::trim).collect()
 }
 
 #[cfg(test)]

@@ -1,6 +1,9 @@
 //! Solving a problem file for every combination of some values.
 
+mod output;
 mod parts;
+mod request;
+mod vary;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -8,24 +11,27 @@ use hjbkit::{Method, Point, Problem, State, Status};
 use hjbkit_models::Findings;
 use rayon::prelude::*;
 
-use super::summary::digits_for;
-use super::vary::MOST_COMBINATIONS;
-use super::{Answer, Request, Row, Vary};
-use crate::digits::grouped;
-use crate::{Cell, DataRead, Error, ProblemFile, Result, Study};
+pub use request::SweepRequest;
+pub use vary::Vary;
+
+use super::columns::digits_for;
+use super::{Answer, Row};
+use crate::{Cell, DataSummary, Error, ProblemFile, Result, Study};
 
 /// A problem solved for every combination of some values, from [`ProblemFile::sweep`].
 ///
 /// ```
-/// use hjbkit_io::{ProblemFile, Request, Vary};
+/// use hjbkit_io::{ProblemFile, Request, SweepRequest, Vary};
 ///
 /// let file = ProblemFile::load("../examples/reinsurance.toml")?;
-/// let vary = [Vary::new("reinsurer_loading", [0.3, 0.4, -1.0])];
-/// let sweep = file.sweep(&vary, &Request::default().at("x=500"), |_done, _all| {})?;
-/// assert_eq!((sweep.table().rows.len(), sweep.failures()), (3, 1));
+/// let request = SweepRequest::new(Request::default().at("x=500"));
+/// let sweep = file.sweep(&request.vary(Vary::new("reinsurer_loading", [0.3, 0.4, -1.0])))?;
+/// let ruin = sweep.table().numbers("value").expect("every sweep has this column");
+/// assert!(ruin[0] < ruin[1] && ruin[2].is_nan());
+/// assert_eq!(sweep.failures(), 1);
 /// # Ok::<(), hjbkit_io::Error>(())
 /// ```
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct Sweep {
     /// The first combination that could be solved.
     pub(crate) study: Study,
@@ -46,7 +52,7 @@ pub(crate) struct Combination {
 pub(crate) struct Outcome {
     pub rows: Vec<Row>,
     pub findings: Findings,
-    pub data: Vec<DataRead>,
+    pub data: Vec<DataSummary>,
     pub status: Status,
     pub method: Method,
     pub digits: usize,
@@ -57,7 +63,7 @@ impl From<Answer> for Outcome {
     fn from(answer: Answer) -> Self {
         let solution = answer.solution();
         Self {
-            data: answer.study.data_read().to_vec(),
+            data: answer.study.data().to_vec(),
             status: solution.status(),
             method: solution.method(),
             digits: digits_for(solution.tolerance()),
@@ -68,42 +74,31 @@ impl From<Answer> for Outcome {
     }
 }
 
+impl Combination {
+    /// What is kept of the combination at `index`. Only an interruption ends the sweep.
+    fn new(request: &SweepRequest, index: usize, answer: Result<Answer>) -> Result<Self> {
+        if matches!(answer, Err(Error::Interrupted)) {
+            return Err(Error::Interrupted);
+        }
+        Ok(Self {
+            values: request.overrides(index).map(|(_, value)| value_cell(value)).collect(),
+            outcome: answer.map(Outcome::from).map_err(one_line),
+        })
+    }
+}
+
 impl ProblemFile {
-    /// Solves every combination of the values in `vary`, in parallel; the last key changes fastest.
+    /// Solves every combination of the request's values, in parallel; the last key changes fastest.
     ///
     /// A combination that fails gets a row that says why. If all fail, the first one's error is returned.
-    /// Without points in `request`, those chosen for the first combination serve all that they fit.
-    /// `progress` is told how many combinations are done, and of how many.
-    pub fn sweep(
-        &self,
-        vary: &[Vary],
-        request: &Request,
-        progress: impl Fn(usize, usize) + Sync,
-    ) -> Result<Sweep> {
-        let count = count_combinations(vary)?;
-        let values = |index: usize| {
-            let mut stride = count;
-            vary.iter().map(move |vary| {
-                stride /= vary.values.len();
-                vary.values[index / stride % vary.values.len()].as_str()
-            })
-        };
+    /// If the request has no points, those chosen for the first combination serve all that they fit.
+    pub fn sweep(&self, request: &SweepRequest) -> Result<Sweep> {
+        let count = request.count()?;
         let done = AtomicUsize::new(0);
         let solve = |index: usize, shared: &[Row]| {
-            let answer = self.solve_with(
-                vary.iter().map(|vary| vary.key.as_str()).zip(values(index)),
-                request,
-                shared,
-            );
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
+            let answer = self.solve_combination(request, index, shared);
+            request.report((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64)?;
             answer
-        };
-        let keep = |index: usize, answer: Result<Answer>| match answer {
-            Err(Error::Interrupted) => Err(Error::Interrupted),
-            answer => Ok(Combination {
-                values: values(index).map(value_cell).collect(),
-                outcome: answer.map(Outcome::from).map_err(one_line),
-            }),
         };
 
         let mut combinations = Vec::with_capacity(count);
@@ -111,38 +106,25 @@ impl ProblemFile {
         let (study, shared) = loop {
             let index = combinations.len();
             let answer = solve(index, &[]);
-            let solved = match &answer {
-                Ok(answer) => Some((answer.study.clone(), answer.rows.clone())),
-                Err(Error::Interrupted) => return Err(Error::Interrupted),
-                Err(error) if index + 1 == count => return Err(first_error.unwrap_or_else(|| error.clone())),
-                Err(error) => {
-                    first_error.get_or_insert_with(|| error.clone());
-                    None
-                }
-            };
-            combinations.push(keep(index, answer)?);
-            if let Some(solved) = solved {
-                break solved;
+            combinations.push(Combination::new(request, index, answer.clone())?);
+            match answer {
+                Ok(answer) => break (answer.study, answer.rows),
+                Err(error) if index + 1 == count => return Err(first_error.unwrap_or(error)),
+                Err(error) => first_error = first_error.or(Some(error)),
             }
         };
         let rest = (combinations.len()..count).into_par_iter().with_max_len(1);
-        combinations
-            .extend(rest.map(|index| keep(index, solve(index, &shared))).collect::<Result<Vec<_>>>()?);
-        Ok(Sweep { study, keys: vary.iter().map(|vary| vary.key.clone()).collect(), combinations })
+        let rest = rest.map(|index| Combination::new(request, index, solve(index, &shared)));
+        combinations.extend(rest.collect::<Result<Vec<_>>>()?);
+        Ok(Sweep { study, keys: request.keys(), combinations })
     }
 
-    fn solve_with<'a>(
-        &self,
-        changes: impl Iterator<Item = (&'a str, &'a str)>,
-        request: &Request,
-        shared: &[Row],
-    ) -> Result<Answer> {
+    /// `shared` gives the points if the request has none.
+    fn solve_combination(&self, request: &SweepRequest, index: usize, shared: &[Row]) -> Result<Answer> {
         let mut file = self.clone();
-        for (key, value) in changes {
-            file.set(key, value)?;
-        }
+        request.overrides(index).try_for_each(|(key, value)| file.set(key, value))?;
         let study = file.build()?;
-        let mut request = request.clone();
+        let mut request = request.each.clone();
         if request.points.is_empty() {
             let fits = |text: &String| study.point(text).is_ok_and(|point| holds(study.problem(), &point));
             request.points = shared.iter().map(|row| row.place.text(&[])).filter(fits).collect();
@@ -155,23 +137,6 @@ fn holds(problem: &Problem, point: &Point) -> bool {
     let inside = |(state, value): (&State, &f64)| (state.range().0..=state.range().1).contains(value);
     problem.states().iter().zip(point.states()).all(inside)
         && problem.horizon().is_none_or(|end| point.time() <= end)
-}
-
-fn count_combinations(vary: &[Vary]) -> Result<usize> {
-    let refuse = |cause: String| Err(Error::invalid("vary", cause));
-    let keys = || vary.iter().map(|vary| vary.key.trim_start_matches("parameters."));
-    if let Some(twice) = keys().find(|key| keys().filter(|other| other == key).count() > 1) {
-        return refuse(format!("`{twice}` is varied twice; give all its values in one list"));
-    }
-    match vary.iter().fold(1, |count: usize, vary| count.saturating_mul(vary.values.len())) {
-        0 => refuse("a list of values is empty".to_owned()),
-        count if count > MOST_COMBINATIONS => refuse(format!(
-            "{} combinations are more than the limit of {}",
-            grouped(count),
-            grouped(MOST_COMBINATIONS)
-        )),
-        count => Ok(count),
-    }
 }
 
 /// The place and the cause, without the excerpt.

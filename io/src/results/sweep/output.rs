@@ -2,11 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::record::{self, Kind, Record};
-use super::summary::{fact_text, result_columns};
-use super::{Combination, Outcome, Row, Sweep, distinct, json};
+use super::{Combination, Outcome, Sweep};
 use crate::report::{Block, plain_text};
-use crate::{DataRead, Table};
+use crate::results::columns::{fact_text, result_columns};
+use crate::results::record::{self, Kind, Record};
+use crate::results::{Row, distinct, json};
+use crate::{DataSummary, Table};
 
 impl Combination {
     fn status(&self) -> &'static str {
@@ -62,7 +63,13 @@ impl Sweep {
         }
         json::document(
             &self.study,
-            json!({ "varied": self.keys, "rows": rows, "data": json::data(self.data_read()) }),
+            json!({
+                "status": json::status_name(self.status()),
+                "failures": self.failures(),
+                "varied": self.keys,
+                "rows": rows,
+                "data": json::data(self.data()),
+            }),
         )
     }
 
@@ -74,10 +81,10 @@ impl Sweep {
 
     /// What was read from the data files of all combinations.
     pub(crate) fn data_in_words(&self) -> Vec<Block> {
-        self.study.data_in_words(self.data_read())
+        self.study.data_in_words(self.data())
     }
 
-    fn data_read(&self) -> Vec<&DataRead> {
+    fn data(&self) -> Vec<&DataSummary> {
         distinct(self.solved().flat_map(|(_, outcome)| &outcome.data))
     }
 

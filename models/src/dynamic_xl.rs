@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hjbkit::numerics::integrate;
 use hjbkit::{Error, Point, Problem, Result, Solution};
 
 use crate::arguments::not_negative;
@@ -70,10 +71,18 @@ impl DynamicXl {
             return None;
         }
         let (portfolio, log_price) = (&self.portfolio, self.reinsurer_loading.ln_1p());
+        let (claims, mean) = (portfolio.claims(), portfolio.mean_claim());
+        let ladder = (1..40).map(|rung| mean * 4.0_f64.powi(rung));
+        let breaks: Vec<f64> = claims.kinks().into_iter().chain(ladder).collect();
         // Lundberg's equation for the retention b, at the exponent for which b is the best.
         let equation = |b: f64| {
             let r = log_price / b;
-            let tilted_mean = portfolio.claims().expect(&|y| (r * y.min(b)).exp_m1(), &[b]) / r;
+            let tilted_mean = if claims.atoms().0.is_empty() {
+                // By parts, which needs no quantiles.
+                integrate(|y| (r * y).exp() * claims.tail(y), 0.0, b, &breaks).unwrap_or(f64::NAN)
+            } else {
+                claims.expect(&|y| (r * y.min(b)).exp_m1(), &[b]) / r
+            };
             self.net_premium(b) - portfolio.claim_rate() * tilted_mean
         };
         // The diffusion approximation for small retentions has twice the break-even retention.

@@ -204,11 +204,9 @@ impl<const D: usize> Improver<'_, D> {
                 continue;
             }
             let mut push = Stencil::<D>::EMPTY;
-            // With one state and fixed terms the value is linear where we push, and the monotone slope is exact.
-            // With more states, rows of second order make policy iteration diverge.
-            let linear = D == 1
-                && site.rims[0].is_none()
-                && singular.payoff.variables() | singular.direction[model.axes[0]].variables() == 0;
+            // Where the value is linear the monotone slope is exact. With more states, rows of second order make
+            // policy iteration diverge.
+            let linear = model.linear_pushes[index] && site.rims[0].is_none();
             for axis in (0..D).filter(|&axis| direction[axis] != 0.0) {
                 let side = usize::from(direction[axis] > 0.0);
                 let weights = if linear || D > 1 {

@@ -1,7 +1,7 @@
 //! A first layout, from the points asked for, the lengths round them and the kinks of the formulas.
 
 use super::axis::Rim;
-use super::layout::{Anchor, AxisLayout, End, Layout};
+use super::layout::{Anchor, AnchorKind, AxisLayout, End, Layout};
 use super::lengths::Lengths;
 use super::model::Model;
 use super::rims::has_finite_value;
@@ -45,12 +45,12 @@ pub(super) fn draft(model: &Model, points: &[Point], lengths: &[Vec<Lengths>]) -
 pub(super) fn kinks(model: &Model, axis: usize, slots: &Slots, scale: f64) -> Vec<Anchor> {
     let (problem, state) = (model.definition(), model.state(axis));
     let fixed = model.integers.iter().fold(0, |bits, &index| bits | problem.states[index].var.bit());
-    let find = |formulas: Vec<&Expr>, between: bool| {
-        kinks_along(formulas, state, (slots, fixed), scale).into_iter().map(move |at| Anchor { at, between })
+    let find = |formulas: Vec<&Expr>, kind: AnchorKind| {
+        kinks_along(formulas, state, (slots, fixed), scale).into_iter().map(move |at| Anchor { at, kind })
     };
-    let mut found: Vec<Anchor> = find(coefficients(model), true).collect();
+    let mut found: Vec<Anchor> = find(coefficients(model), AnchorKind::Between).collect();
     let payoffs: Vec<Anchor> =
-        find(problem.stop.iter().chain([&problem.terminal]).collect(), false).collect();
+        find(problem.stop.iter().chain([&problem.terminal]).collect(), AnchorKind::Node).collect();
     found.retain(|kink| payoffs.iter().all(|other| other.at != kink.at));
     found.extend(payoffs);
     let centre = slots[state.var.slot()];
@@ -101,7 +101,7 @@ fn draft_axis(model: &Model, axis: usize, slots: &Slots, lengths: &[Lengths]) ->
         if jumps_out || super::rims::can_cross(model, &at_end, axis, side, near.travel) {
             let distance = lengths.iter().map(|at| (at.centre - state.end(side)).abs()).fold(0.0, f64::max);
             let width = near.detail.min((distance / 3.0).max(near.detail / 8.0));
-            foci.push((state.end(side), width.min((2.0 * near.layer).max(width / 100.0))));
+            foci.push((state.end(side), width.min((2.0 * near.end_layers[side]).max(width / 100.0))));
         }
     }
     let affine = is_affine(model, axis);

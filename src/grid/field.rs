@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::borders::Border;
 use super::lagrange::{Jet, MOST, weights};
 use super::mesh::Mesh;
 use super::model::Model;
@@ -23,6 +24,8 @@ pub(super) struct Field {
     pub mesh: Mesh,
     /// From the horizon back to time 0.
     pub slices: Vec<Slice>,
+    /// With one state and no horizon, where the action changes.
+    pub borders: Vec<Border>,
     /// Whether some time steps were not kept.
     pub thinned: bool,
     /// The relative change at which the iterations were given up, or 0.
@@ -48,6 +51,7 @@ impl Field {
         Self {
             mesh,
             slices: Vec::new(),
+            borders: Vec::new(),
             thinned: false,
             unsettled: 0.0,
             time_steps: 0,

@@ -1,6 +1,7 @@
 //! Policy improvement on one block: the best move at each node, and its row of the linear system.
 
 use super::axis::Rim;
+use super::borders::Contest;
 use super::draws::Draws;
 use super::hamiltonian::{Change, Hamiltonian};
 use super::landing::{Lander, Lost};
@@ -94,6 +95,8 @@ pub(super) struct Plan {
     pub borders: Policy,
     /// The size of the terms of the Hamiltonian at each node.
     pub sizes: Vec<f64>,
+    /// For each node, where the borders of interventions are wanted.
+    pub contests: Vec<Contest>,
     pub table: super::tabulated::Table,
 }
 
@@ -178,7 +181,9 @@ impl<const D: usize> Improver<'_, D> {
             let rank = |offer: &Offer<D>| {
                 offer.change - if offer.action == held { 4e-16 * value.abs() } else { 0.0 }
             };
+            let (continuing, mut rival) = (best, f64::INFINITY);
             self.interventions(|offer| {
+                rival = rival.min(offer.change);
                 // Moves that take no time could form a loop, but not if each must improve on the values as they stand.
                 let allowance = if offer.action == held { 1e-3 * value.abs() } else { 0.0 };
                 let safe =
@@ -187,6 +192,11 @@ impl<const D: usize> Improver<'_, D> {
                     best = offer;
                 }
             })?;
+            if let Some(contest) = self.plan.contests.get_mut(local) {
+                let (rates, diagonal) = (continuing.row.axes[0], continuing.row.diagonal);
+                let shares = [rates[1] / diagonal, rates[2] / diagonal];
+                *contest = Contest { margin: (rival - continuing.change).abs(), shares };
+            }
         }
         if best.change == f64::INFINITY {
             let hamiltonian = &self.hamiltonian;

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::borders::Contest;
 use super::draws::Draws;
 use super::improve::{Findings, OUTSKIRTS, Pass, Plan, Scales, improve};
 use super::linear::{Linear, Task};
@@ -82,6 +83,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 policy,
                 borders: Policy::new(2, model.width),
                 sizes: vec![0.0; count],
+                contests: vec![Contest::default(); if model.has_still_borders() { count } else { 0 }],
                 ..Plan::default()
             };
             (Block { start, rows: vec![Row::fixed(0.0); count], jumps, ..Default::default() }, plan)
@@ -119,6 +121,10 @@ impl<'a, const D: usize> Iteration<'a, D> {
 
     pub fn policy(&self) -> Policy {
         Policy::joined(self.plans.iter().map(|plan| &plan.policy))
+    }
+
+    pub fn contests(&self) -> Vec<Contest> {
+        self.plans.iter().flat_map(|plan| &plan.contests).copied().collect()
     }
 
     pub fn bytes(&self) -> usize {
@@ -214,6 +220,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 similar: !stationary,
             };
             let left = self.linear.solve(&task, &mut self.correction);
+            let previous = change;
             let inner;
             (change, inner) = self.apply(values, floor)?;
             if count == 0 {
@@ -229,7 +236,18 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 let settled = (model.width == 0 && !model.can_intervene() || predicted)
                     && inner * left <= job.tolerance
                     && !stationary;
-                if settled || change <= job.tolerance || count >= patience && inner <= job.tolerance {
+                // Newton's method gains digits ever faster, so the changes to come add up to less than this.
+                let to_come = change * (change / previous).max(left);
+                let closing = stationary
+                    && count > 0
+                    && findings.flips == 0
+                    && change <= 0.01 * previous.min(1e-3)
+                    && to_come <= 0.3 * job.tolerance;
+                if settled
+                    || closing
+                    || change <= job.tolerance
+                    || count >= patience && inner <= job.tolerance
+                {
                     return self.conclude(values, &findings, job, 0.0);
                 }
             }

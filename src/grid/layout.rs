@@ -1,6 +1,7 @@
 //! Where the nodes and time steps go, at any resolution.
 
 use super::axis::{Axis, Rim};
+use super::pilot::COARSEST;
 use super::stretch::Stretch;
 
 /// The length in ξ of a base cell. A mesh divides each base cell into equal parts.
@@ -21,8 +22,27 @@ pub(super) enum End {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Anchor {
     pub at: f64,
-    /// Midway between two nodes, where a step of a coefficient costs no order; else on a node.
-    pub between: bool,
+    pub kind: AnchorKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum AnchorKind {
+    Node,
+    /// Midway between two nodes, where a step of a coefficient costs no order.
+    Between,
+    /// A free boundary. Its node is `placed` nearby, and the cells on each side stay as many.
+    Border {
+        placed: f64,
+    },
+}
+
+impl Anchor {
+    fn placed(&self) -> f64 {
+        match self.kind {
+            AnchorKind::Border { placed } => placed,
+            AnchorKind::Node | AnchorKind::Between => self.at,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -45,9 +65,9 @@ impl AxisLayout {
     }
 
     /// The plain ends and the anchors or, if there are none, the first focus.
-    fn pins(&self) -> Vec<Anchor> {
+    pub fn pins(&self) -> Vec<Anchor> {
         let plain = |side: usize| {
-            (self.ends[side] == End::Plain).then(|| Anchor { at: self.limit(side), between: false })
+            (self.ends[side] == End::Plain).then(|| Anchor { at: self.limit(side), kind: AnchorKind::Node })
         };
         let mut pins: Vec<Anchor> =
             plain(0).into_iter().chain(self.anchors.iter().copied()).chain(plain(1)).collect();
@@ -57,7 +77,7 @@ impl AxisLayout {
             let step = first.width.min(0.5 * (self.range.1 - self.range.0));
             let at =
                 [first.centre, first.centre + step].into_iter().find(inside).unwrap_or(first.centre - step);
-            pins.push(Anchor { at, between: false });
+            pins.push(Anchor { at, kind: AnchorKind::Node });
         }
         pins
     }
@@ -95,25 +115,36 @@ impl AxisLayout {
         further != cut
     }
 
+    /// The number of base cells.
+    pub fn base_cells(&self) -> usize {
+        (self.axis(COARSEST).len() - 1) / COARSEST
+    }
+
     /// The nodes with `parts` cells to each base cell.
     pub fn axis(&self, parts: usize) -> Axis {
         let (pins, parts) = (self.pins(), if self.affine { 1 } else { parts });
         let level = |x: f64| self.stretch.at(x).0;
         let walk = |from: f64, length: f64, cells: usize| {
-            let (start, mut near, mut before) = (level(from), from, from);
-            let each = (1..=cells).map(move |cell| {
-                let guess = Some(2.0 * near - before)
-                    .filter(|&x| self.range.0 < x && x < self.range.1)
-                    .unwrap_or(near);
-                before = near;
-                near = self.stretch.invert(start + length * cell as f64 / cells as f64, guess, self.range);
-                near
-            });
-            each.collect::<Vec<f64>>()
+            let (start, mut nodes) = (level(from), Vec::with_capacity(cells));
+            for cell in 1..=cells {
+                let near = nodes.last().copied().unwrap_or(from);
+                // On a fine mesh the cubic through the last nodes leaves Newton's method one step.
+                let guess = match nodes[..] {
+                    [.., a, b, c, d] => d + 3.0 * (d - c) - 3.0 * (c - b) + (b - a),
+                    [.., c, d] => 2.0 * d - c,
+                    _ => near,
+                };
+                let fits = self.range.0 < guess && guess < self.range.1 && (guess - near) * length > 0.0;
+                let target = start + length * cell as f64 / cells as f64;
+                nodes.push(self.stretch.invert(target, if fits { guess } else { near }, self.range));
+            }
+            nodes
         };
         let outer = |side: usize| {
             let (pin, cells) = self.outer_cells(side);
-            let mut nodes = walk(pin, [-STEP, STEP][side] * cells as f64, cells * parts);
+            let placed = pins[side * (pins.len() - 1)].placed();
+            let length = [-STEP, STEP][side] * cells as f64 + (level(pin) - level(placed));
+            let mut nodes = walk(placed, length, cells * parts);
             if let (End::Open { closed: true, .. }, Some(&last)) = (self.ends[side], nodes.last()) {
                 let limit = self.limit(side);
                 nodes
@@ -123,16 +154,21 @@ impl AxisLayout {
         };
         let mut nodes = outer(0);
         nodes.reverse();
-        nodes.push(pins[0].at);
+        nodes.push(pins[0].placed());
         let fewest = if pins.len() == 2 && self.ends == [End::Plain; 2] { 4 } else { 1 };
         for pair in pins.windows(2) {
-            let length = level(pair[1].at) - level(pair[0].at);
-            let cells = ((length / STEP).round() as usize).max(fewest) * parts;
-            nodes.extend(walk(pair[0].at, length * (cells - 1) as f64 / cells as f64, cells - 1));
-            nodes.push(pair[1].at);
+            let cells =
+                (((level(pair[1].at) - level(pair[0].at)) / STEP).round() as usize).max(fewest) * parts;
+            let (from, to) = (pair[0].placed(), pair[1].placed());
+            nodes.extend(walk(
+                from,
+                (level(to) - level(from)) * (cells - 1) as f64 / cells as f64,
+                cells - 1,
+            ));
+            nodes.push(to);
         }
         nodes.extend(outer(1));
-        for pin in pins.iter().filter(|pin| pin.between) {
+        for pin in pins.iter().filter(|pin| pin.kind == AnchorKind::Between) {
             let index = nodes.partition_point(|&node| node < pin.at);
             let gap = (pin.at - nodes[index - 1]).min(nodes[index + 1] - pin.at) / 3.0;
             nodes.splice(index..=index, [pin.at - gap, pin.at + gap]);

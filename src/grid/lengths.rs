@@ -1,5 +1,6 @@
 //! How far the state travels, and over what length the value bends, along each axis.
 
+use super::axis::Rim;
 use super::field::Field;
 use super::model::Model;
 use crate::expr::Slots;
@@ -15,6 +16,8 @@ pub(super) struct Lengths {
     pub detail: f64,
     /// The length over which drift outweighs noise and jumps: the depth to which an end shapes the value.
     pub layer: f64,
+    /// The same at each end, under the policy there.
+    pub end_layers: [f64; 2],
     /// The nearest place where the action changes, if it is within reach.
     pub border: Option<f64>,
 }
@@ -75,13 +78,43 @@ pub(super) fn lengths_at(model: &Model, point: &Point, field: Option<&Field>) ->
             .filter(|border| (border - centre).abs() < 2.0 * travel);
         let clear = border
             .map_or(f64::INFINITY, |border| (2.0 * (border - centre).abs()).max(0.25 * shortest.min(travel)));
-        let motion = Motion::new(model, &slots, &controls, axis, 0.0);
-        let layer = Some((motion.spread / motion.drift).max(motion.jump))
-            .filter(|layer| layer.is_normal())
-            .unwrap_or(travel);
-        Lengths { centre, travel, layer, detail: 0.5 * travel.min(shortest).min(clear), border }
+        let layer = Motion::new(model, &slots, &controls, axis, 0.0).layer().unwrap_or(travel);
+        let end_layers = [0, 1].map(|side| {
+            let at_end = field.and_then(|field| layer_at_end(model, field, point, axis, side));
+            at_end.map_or(layer, |thinner| thinner.clamp(layer / 8.0, layer))
+        });
+        Lengths { centre, travel, layer, end_layers, detail: 0.5 * travel.min(shortest).min(clear), border }
     };
     axes.clone().map(lengths).collect()
+}
+
+/// The layer at the node next to an exit. A control that flees the end makes it thinner.
+fn layer_at_end(model: &Model, field: &Field, point: &Point, axis: usize, side: usize) -> Option<f64> {
+    let (mesh, nearest) = (&field.mesh, field.mesh.nearest(point.states()));
+    (mesh.axes[axis].rims[side] == Rim::Exit).then_some(())?;
+    let first = nearest - mesh.index(nearest, axis) * mesh.strides[axis];
+    let node = first + [1, mesh.axes[axis].len() - 2][side] * mesh.strides[axis];
+    let controls = field.present().policy.choice(node, 0, model.generator.ranges.len()).controls;
+    Motion::new(model, &mesh.slots(model, node, 0.0), &controls, axis, 0.0).layer()
+}
+
+/// Whether the only state has steady noise at an end, and cells there no wider than a few layers. The value's second
+/// derivative is then bounded, and the mesh follows it.
+pub(super) fn is_resolved_end(model: &Model, field: &Field, side: usize) -> bool {
+    let (mesh, policy) = (&field.mesh, &field.present().policy);
+    if model.definition().states.len() > 1 || !model.generator.jumps.is_empty() {
+        return false;
+    }
+    let [end, next, third] = [0, 1, 2].map(|step| if side == 0 { step } else { mesh.len() - 1 - step });
+    let controls = |node: usize| policy.choice(node, 0, model.generator.ranges.len()).controls;
+    let near_end = |node: usize, chosen_at: usize| {
+        let found = model.coefficients(&mesh.slots(model, node, 0.0), &controls(chosen_at));
+        let speed = found.drift[0].abs() + (found.discount.abs() * found.spread[0]).sqrt();
+        (found.spread[0], if found.running.is_finite() { speed } else { f64::INFINITY })
+    };
+    let ((spread, speed), (inner_spread, _)) = (near_end(end, next), near_end(third, third));
+    (0.8..1.25).contains(&(inner_spread / spread))
+        && speed * mesh.axes[0].cells[end].width[side] < 2.0 * spread
 }
 
 fn nearest_border(field: &Field, axis: usize, point: &Point) -> Option<f64> {
@@ -124,6 +157,9 @@ struct Motion {
 }
 
 impl Motion {
+    fn layer(&self) -> Option<f64> {
+        Some((self.spread / self.drift).max(self.jump)).filter(|layer| layer.is_normal())
+    }
     /// A jump that is rare against the `rate` of forgetting counts as shorter.
     fn new(model: &Model, slots: &Slots, controls: &[f64], axis: usize, rate: f64) -> Self {
         let (found, controlled) =

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::axis::Rim;
+use super::borders::find_borders;
 use super::field::{Field, Slice};
 use super::iteration::{Iteration, Job, Tuning};
 use super::layout::Layout;
@@ -47,7 +48,7 @@ impl Solver<'_> {
     ) -> Result<Field> {
         let (model, horizon) = (self.model, self.model.definition().horizon);
         let start = start.filter(|_| horizon.is_none());
-        let states = |node: usize| model.states_in(&mesh.slots(model, node, 0.0));
+
         // Near a cut that paths escape through, the policy gambles on reaching it. Once the cut has moved, that
         // would be a trap, so the start is the policy from well inside.
         let moved = |&(axis, side): &(usize, usize)| {
@@ -60,7 +61,7 @@ impl Solver<'_> {
         let seed = |policy: &mut Policy, local: usize, node: usize| match start {
             _ if model.width == 0 && !model.can_intervene() => {}
             Some(start) => {
-                let mut from = start.mesh.nearest(&states(node));
+                let mut from = start.mesh.nearest(&mesh.states(node));
                 for &(axis, side) in &escapes {
                     let (index, length) = (start.mesh.index(from, axis), start.mesh.axes[axis].len());
                     let inside =
@@ -83,7 +84,7 @@ impl Solver<'_> {
         match horizon {
             Some(horizon) => self.step_back(&mut iteration, &mut field, layout, horizon, resolution[D])?,
             None => {
-                let guess = |node: usize| start.map_or(0.0, |start| start.guess::<D>(&states(node)));
+                let guess = |node: usize| start.map_or(0.0, |start| start.guess::<D>(&mesh.states(node)));
                 let mut values: Vec<f64> = if mesh.len() > 20_000 {
                     (0..mesh.len()).into_par_iter().map(guess).collect()
                 } else {
@@ -99,7 +100,9 @@ impl Solver<'_> {
                     monitor: &|| self.report(mesh.len(), 0.0),
                 };
                 field.unsettled = iteration.converge(&mut values, &job)?;
-                field.slices.push(Slice { root: 0.0, values, policy: iteration.policy() });
+                let policy = iteration.policy();
+                field.borders = find_borders(model, &mesh, &policy.moves, &iteration.contests());
+                field.slices.push(Slice { root: 0.0, values, policy });
             }
         }
         (field.iterations, field.evaluations) = (iteration.iterations, iteration.evaluations);

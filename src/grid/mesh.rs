@@ -4,7 +4,7 @@ use super::axis::{Axis, Weights};
 use super::layout::Layout;
 use super::model::Model;
 use crate::expr::{SLOTS, Slots};
-use crate::problem::MAX_CONTINUOUS;
+use crate::problem::{MAX_CONTINUOUS, MAX_STATES};
 
 #[derive(Debug, Clone)]
 pub(super) struct Mesh {
@@ -81,6 +81,19 @@ impl Mesh {
             slots[model.definition().states[state].var.slot()] = low + (regime % count) as f64;
             regime /= count;
         }
+    }
+
+    /// The states of a node, in the order declared.
+    #[inline]
+    pub fn states(&self, mut node: usize) -> [f64; MAX_STATES] {
+        let mut states = [0.0; MAX_STATES];
+        for (axis, &state) in self.axes.iter().zip(&self.states) {
+            (states[state], node) = (axis.nodes[node % axis.len()], node / axis.len());
+        }
+        for &(state, low, count) in &self.counters {
+            (states[state], node) = (low + (node % count) as f64, node / count);
+        }
+        states
     }
 
     pub fn slots(&self, model: &Model, node: usize, time: f64) -> Slots {

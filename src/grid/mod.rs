@@ -5,6 +5,7 @@
 
 mod axis;
 mod band;
+mod borders;
 mod choose;
 mod closed_form;
 mod coarse;
@@ -50,7 +51,7 @@ use improve::Scales;
 use iteration::Tuning;
 use level::Solver;
 use model::Model;
-use pilot::Pilot;
+use pilot::{COARSEST, Pilot, Trial};
 use refine::{Refinement, Shortfall};
 use surface::GridSurface;
 
@@ -95,22 +96,26 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
     pilot.grade_singular_ends()?;
     pilot.settle_cuts()?;
     let factors = if settings.mesh.is_none() { pilot.balance()? } else { Vec::new() };
-    let Pilot { layout, checks, field, .. } = pilot;
+    let Pilot { mut layout, checks, field, mut trials, .. } = pilot;
+    trials.push(Trial::new(&layout, vec![COARSEST; dimension + 1], field));
+    layout.axes[0].anchor_borders(&trials[trials.len() - 1].field);
 
     let mut surface = GridSurface {
         model: model.clone(),
         fields: Vec::new(),
         checks,
+        meshes_on_borders: 0,
         tolerance: solver.tuning.tolerance,
         floor: 0.0,
     };
     let mut refinement = Refinement {
         solver: &mut solver,
-        layout: &layout,
+        base_cells: layout.axes.iter().map(layout::AxisLayout::base_cells).collect(),
+        layout: &mut layout,
         points: &points,
         surface: &mut surface,
         levels: Vec::new(),
-        coarsest: Some(field),
+        trials,
     };
     let budget =
         if settings.tolerance.is_some() { BUDGETS[usize::from(dimension > 1)] } else { DEFAULT_BUDGET };

@@ -2,7 +2,7 @@
 
 use crate::expr::{Slots, Tape};
 use crate::generator::{DISCOUNT, Generator, RUNNING, Terms};
-use crate::problem::{Definition, MAX_STATES, State, bits};
+use crate::problem::{Definition, State, bits};
 use crate::search::{Choice, Ranges, Search};
 use crate::{Edge, Expr, Problem, Var};
 
@@ -37,6 +37,8 @@ pub(super) struct Model {
     pub fixed_landings: Vec<bool>,
     /// For each axis, whether a control with a closed form moves it.
     pub steered: Vec<bool>,
+    /// For each singular control, whether the value is linear where it pushes: one state, and fixed terms.
+    pub linear_pushes: Vec<bool>,
     /// Whether every control is chosen from finitely many values.
     pub finite_sets: bool,
     /// Whether the cost is a multiple of the chance of leaving.
@@ -100,6 +102,13 @@ impl Model {
                 .collect(),
             steered: (0..axes.len()).map(|axis| moves(axis) & closed != 0).collect(),
             is_chance: definition.constant_exit_payoff().is_some_and(|payoff| sign * payoff > 0.0),
+            linear_pushes: definition
+                .singulars
+                .iter()
+                .map(|push| {
+                    axes.len() == 1 && push.payoff.variables() | push.direction[axes[0]].variables() == 0
+                })
+                .collect(),
             finite_sets: controls.iter().all(|control| control.set.finite),
             axes,
             generator,
@@ -115,12 +124,6 @@ impl Model {
     /// The state of an axis.
     pub fn state(&self, axis: usize) -> &State {
         &self.definition().states[self.axes[axis]]
-    }
-
-    /// The states in `slots`, in the order declared.
-    pub fn states_in(&self, slots: &Slots) -> [f64; MAX_STATES] {
-        let states = &self.definition().states;
-        std::array::from_fn(|index| states.get(index).map_or(0.0, |state| slots[state.var.slot()]))
     }
 
     /// Adds the values of a control at which a jump lands on an end that it must not, or need not, cross.
@@ -142,6 +145,11 @@ impl Model {
     pub fn can_intervene(&self) -> bool {
         let problem = self.definition();
         problem.stop.is_some() || !problem.singulars.is_empty() || !problem.impulses.is_empty()
+    }
+
+    /// Whether the borders of interventions are points: there is one state, and no horizon.
+    pub fn has_still_borders(&self) -> bool {
+        self.can_intervene() && self.definition().states.len() == 1 && self.definition().horizon.is_none()
     }
 
     /// The coefficients at one state under one choice, for the occasional look.

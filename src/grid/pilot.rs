@@ -4,7 +4,7 @@ use super::draft::draft;
 use super::far_field::solve_tamed;
 use super::field::Field;
 use super::layout::{End, Layout, Resolution};
-use super::lengths::{Lengths, lengths_at};
+use super::lengths::{Lengths, is_resolved_end, lengths_at};
 use super::level::Solver;
 
 use crate::generator::check_state;
@@ -24,6 +24,23 @@ pub(super) struct Check {
     pub factor: f64,
 }
 
+/// A solution that a later step may ask for again.
+pub(super) struct Trial {
+    layout: Layout,
+    resolution: Resolution,
+    pub field: Field,
+}
+
+impl Trial {
+    pub fn new(layout: &Layout, resolution: Resolution, field: Field) -> Self {
+        Self { layout: layout.clone(), resolution, field }
+    }
+
+    pub fn is_for(&self, layout: &Layout, resolution: &[usize]) -> bool {
+        self.layout == *layout && self.resolution == resolution
+    }
+}
+
 pub(super) struct Pilot<'a, 'm> {
     pub solver: &'a mut Solver<'m>,
     pub points: &'a [Point],
@@ -31,6 +48,7 @@ pub(super) struct Pilot<'a, 'm> {
     /// The solution for the layout on the coarsest mesh.
     pub field: Field,
     pub checks: Vec<Check>,
+    pub trials: Vec<Trial>,
 }
 
 impl<'a, 'm> Pilot<'a, 'm> {
@@ -46,7 +64,7 @@ impl<'a, 'm> Pilot<'a, 'm> {
         check_formulas(solver, &layout)?;
         solver.tuning.scales.length = lengths[0][0].travel;
         let (layout, field) = solve_tamed(solver, layout, points, None)?;
-        let mut pilot = Self { solver, points, layout, field, checks: Vec::new() };
+        let mut pilot = Self { solver, points, layout, field, checks: Vec::new(), trials: Vec::new() };
         for round in 0..5 {
             pilot.tune(&chosen);
             let found = measure(Some(&pilot.field));
@@ -120,20 +138,28 @@ impl<'a, 'm> Pilot<'a, 'm> {
         )
     }
 
-    fn refined(&self, direction: usize) -> Result<Field> {
+    fn refined(&mut self, direction: usize) -> Result<Field> {
         let mut resolution = self.coarsest();
         resolution[direction] *= 2;
-        self.solver.solve(&self.layout, &resolution, Some(&self.field))
+        if let Some(trial) = self.trials.iter().find(|trial| trial.is_for(&self.layout, &resolution)) {
+            return Ok(trial.field.clone());
+        }
+        let field = self.solver.solve(&self.layout, &resolution, Some(&self.field))?;
+        self.trials.push(Trial::new(&self.layout, resolution, field.clone()));
+        Ok(field)
     }
 
     /// Grades the mesh at each end where the second derivative grows as the mesh is refined.
     pub fn grade_singular_ends(&mut self) -> Result<()> {
         let mut layout = self.layout.clone();
-        for (axis, line) in
-            layout.axes.iter_mut().enumerate().filter(|(_, line)| line.ends.contains(&End::Plain))
-        {
-            let finer = self.refined(axis)?;
-            for side in (0..2).filter(|&side| self.layout.axes[axis].ends[side] == End::Plain) {
+        for (axis, line) in layout.axes.iter_mut().enumerate() {
+            for side in 0..2 {
+                if self.layout.axes[axis].ends[side] != End::Plain
+                    || is_resolved_end(self.solver.model, &self.field, side)
+                {
+                    continue;
+                }
+                let finer = self.refined(axis)?;
                 let bend = |field: &Field| {
                     let (nodes, values) = field.line(axis, &self.points[0]);
                     let [a, b, c] =

@@ -57,6 +57,12 @@ impl Policy {
         choice
     }
 
+    /// One number at a node, and its place.
+    #[inline]
+    pub fn number(&self, node: usize, offset: usize) -> (f64, Place) {
+        (self.numbers[node * self.width + offset], self.places[node * self.width + offset])
+    }
+
     #[inline]
     pub fn set(&mut self, node: usize, offset: usize, choice: &Choice) {
         for (index, &value) in choice.controls.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, Resolution};
 use super::level::Solver;
-use super::pilot::COARSEST;
+use super::pilot::{COARSEST, Trial};
 use super::surface::GridSurface;
 use super::switches::switches;
 use crate::solution::Surface;
@@ -20,12 +20,14 @@ pub(super) enum Shortfall {
 
 pub(super) struct Refinement<'a, 'm> {
     pub solver: &'a mut Solver<'m>,
-    pub layout: &'a Layout,
+    pub layout: &'a mut Layout,
+    /// The base cells along each axis.
+    pub base_cells: Vec<usize>,
     pub points: &'a [Point],
     pub surface: &'a mut GridSurface,
     pub levels: Vec<Level>,
-    /// The pilot's last solution, until the first mesh has used it.
-    pub coarsest: Option<super::field::Field>,
+    /// The pilot's solutions, until the first mesh has been solved.
+    pub trials: Vec<Trial>,
 }
 
 /// The parts to a base cell on the next mesh. Successive meshes share few nodes: on nested ones a free boundary
@@ -41,14 +43,16 @@ impl Refinement<'_, '_> {
         if fields.len() == super::extrapolate::MESHES {
             fields.remove(0);
         }
-        let mut field = match self.coarsest.take() {
-            Some(known) if resolution.iter().all(|&parts| parts == COARSEST) => known,
-            known => self.solver.solve(
-                self.layout,
-                resolution,
-                fields.last().map(|last| &last.1).or(known.as_ref()),
-            )?,
+        let mut trials = std::mem::take(&mut self.trials);
+        let mut field = match trials.iter().position(|trial| trial.is_for(self.layout, resolution)) {
+            Some(index) => trials.swap_remove(index).field,
+            None => {
+                let start = fields.last().map(|last| &last.1).or(trials.last().map(|trial| &trial.field));
+                self.solver.solve(self.layout, resolution, start)?
+            }
         };
+        let met = self.layout.axes[0].follow_borders(&field);
+        self.surface.meshes_on_borders = if met { self.surface.meshes_on_borders + 1 } else { 0 };
         if super::escape::is_falsely_certain(model, &field) {
             field.unsettled = f64::INFINITY;
         }
@@ -78,13 +82,7 @@ impl Refinement<'_, '_> {
     }
 
     fn nodes(&self, resolution: &[usize]) -> f64 {
-        let counts = self
-            .layout
-            .axes
-            .iter()
-            .zip(resolution)
-            .map(|(axis, &parts)| ((axis.axis(COARSEST).len() - 1) / COARSEST * parts + 1) as f64);
-        counts.product()
+        self.base_cells.iter().zip(resolution).map(|(cells, parts)| (cells * parts + 1) as f64).product()
     }
 
     /// Whether the next mesh would need more memory than allowed, judged by the last.
@@ -171,7 +169,7 @@ impl Refinement<'_, '_> {
 
     /// Solves on a mesh with about the given nodes along each axis and steps in time, after three coarser ones.
     pub fn run_given(&mut self, nodes: usize, time_steps: usize) -> Result<Option<Shortfall>> {
-        let cells = self.layout.axes.iter().map(|axis| (nodes, (axis.axis(COARSEST).len() - 1) / COARSEST));
+        let cells = self.base_cells.iter().map(|&cells| (nodes, cells));
         let steps =
             self.solver.model.definition().horizon.map_or(1, |horizon| self.layout.ticks(horizon, 1).len());
         let finest: Resolution = cells

@@ -53,7 +53,7 @@ impl Stretch {
             let (found, density) = self.at(x);
             *(if found < level { &mut low } else { &mut high }) = x;
             let next = x + (level - found) / density;
-            if (level - found).abs() < 1e-7 && low <= next && next <= high {
+            if (level - found).abs() < 3e-6 && low <= next && next <= high {
                 return next;
             }
             x = if low < next && next < high { next } else { 0.5 * (low + high) };

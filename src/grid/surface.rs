@@ -16,6 +16,8 @@ pub(super) struct GridSurface {
     /// The spacing of each mesh and the solution on it, the finest last.
     pub fields: Vec<(f64, Field)>,
     pub checks: Vec<Check>,
+    /// How many of the last meshes have a node on every border of an intervention.
+    pub meshes_on_borders: usize,
     pub tolerance: f64,
     /// The iterations kept values below this only to an absolute error.
     pub floor: f64,
@@ -43,7 +45,7 @@ impl GridSurface {
         let (model, problem) = (&self.model, self.model.definition());
         // In time a switch of the controls moves across the cells, and its irregular error averages out.
         let switching = problem.controls.iter().any(|control| control.set.finite || control.opponent);
-        model.can_intervene() || switching && problem.horizon.is_none()
+        model.can_intervene() && self.meshes_on_borders < 3 || switching && problem.horizon.is_none()
     }
 
     fn finish(&self, point: &Point, action: Action, mut choice: Choice) -> Decision {

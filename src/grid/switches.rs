@@ -1,44 +1,50 @@
 //! Where the policy of a problem in one state, without a horizon, changes.
 
+use super::axis::Rim;
+
 use super::field::Field;
 use super::model::Model;
 use super::reading::JUMP;
 use super::surface::GridSurface;
 use crate::Point;
+use crate::search::Ranges;
 
-/// Each switch, and the width of the cell that it lies in.
-fn on_mesh(model: &Model, field: &Field) -> Vec<(f64, f64)> {
+/// A switch on one mesh.
+#[derive(Clone, Copy)]
+struct Found {
+    /// The middle and the width of the cell that it lies in.
+    middle: f64,
+    width: f64,
+    /// Its place by smooth fit.
+    fitted: Option<f64>,
+}
+
+fn on_mesh(model: &Model, field: &Field) -> Vec<Found> {
     let (nodes, policy) = (&field.mesh.axes[0].nodes, &field.present().policy);
-    let at = |node: usize| {
-        let action = policy.moves[node].action();
-        (
-            action,
-            model
-                .chosen_with(action)
-                .map(|(ranges, offset)| policy.choice(node, offset, ranges.len()))
-                .unwrap_or_default(),
-        )
-    };
-    let switches = |cell: &usize| {
-        let [(_, before), (action, left), (next, right), (_, after)] =
-            [cell - 1, *cell, cell + 1, cell + 2].map(at);
-        let jumps = |index: usize| {
-            let gap =
-                |a: &[f64], b: &[f64]| a.get(index).zip(b.get(index)).map_or(0.0, |(a, b)| (a - b).abs());
-            let (own, size) = (
-                gap(&left.controls, &right.controls),
-                left.controls[index].abs().max(right.controls[index].abs()),
-            );
-            own > JUMP * size
-                && own
-                    > 6.0 * gap(&before.controls, &left.controls).max(gap(&right.controls, &after.controls))
+    let switches = |&cell: &usize| {
+        let action = policy.moves[cell].action();
+        let chosen = |(ranges, offset): (&Ranges, usize)| {
+            (offset..offset + ranges.len()).any(|number| {
+                let [before, left, right, after] =
+                    [cell - 1, cell, cell + 1, cell + 2].map(|node| policy.number(node, number));
+                let beside = |node: usize, a: f64, b: f64| {
+                    if policy.moves[node].action() == action { (a - b).abs() } else { 0.0 }
+                };
+                let gap = (left.0 - right.0).abs();
+                left.1 != right.1
+                    || gap > JUMP * left.0.abs().max(right.0.abs())
+                        && gap
+                            > 6.0 * beside(cell - 1, before.0, left.0).max(beside(cell + 2, right.0, after.0))
+            })
         };
-        action != next || left.places != right.places || (0..left.controls.len()).any(jumps)
+        action != policy.moves[cell + 1].action() || model.chosen_with(action).is_some_and(chosen)
     };
-    (1..nodes.len() - 2)
-        .filter(switches)
-        .map(|cell| (0.5 * (nodes[cell] + nodes[cell + 1]), nodes[cell + 1] - nodes[cell]))
-        .collect()
+    let found = |cell: usize| Found {
+        middle: 0.5 * (nodes[cell] + nodes[cell + 1]),
+        width: nodes[cell + 1] - nodes[cell],
+        fitted: field.borders.iter().find(|border| border.cell == cell).and_then(|border| border.fitted),
+    };
+    (1..nodes.len() - 2).filter(switches).map(found).collect()
 }
 
 /// The switches that the two finest meshes share and that the cuts do not cause, each with its uncertainty.
@@ -48,23 +54,28 @@ pub(super) fn switches(surface: &GridSurface) -> Vec<(f64, f64)> {
     if model.definition().states.len() > 1 || model.definition().horizon.is_some() {
         return Vec::new();
     }
-    let (earlier, nodes) = (on_mesh(model, coarser), &finest.mesh.axes[0].nodes);
+    let (earlier, axis) = (on_mesh(model, coarser), &finest.mesh.axes[0]);
+    let margin = (axis.len() / 25).max(3);
     let mut found: Vec<(f64, f64)> = Vec::new();
-    for (x, width) in on_mesh(model, finest) {
+    for Found { middle: x, width, fitted } in on_mesh(model, finest) {
         let point = Point::from(x);
-        let confirmed = earlier.iter().any(|&(other, coarse)| (other - x).abs() < 3.0 * coarse);
-        let margin = (nodes.len() / 25).max(3);
-        let clear_of_cuts = [(0, x > nodes[margin]), (1, x < nodes[nodes.len() - 1 - margin])]
-            .into_iter()
-            .all(|(side, clear)| {
-                let rim = finest.mesh.axes[0].rims[side];
-                clear
-                    || !matches!(rim, super::axis::Rim::Cut | super::axis::Rim::Escape)
-                        && (x - model.state(0).end(side)).abs() > 3.0 * width
-            });
+        let Some(confirmed) = earlier.iter().find(|other| (other.middle - x).abs() < 3.0 * other.width)
+        else {
+            continue;
+        };
+        let inside = [x > axis.nodes[margin], x < axis.nodes[axis.len() - 1 - margin]];
+        let clear_of_cuts = (0..2).all(|side| {
+            inside[side]
+                || !matches!(axis.rims[side], Rim::Cut | Rim::Escape)
+                    && (x - model.state(0).end(side)).abs() > 3.0 * width
+        });
         let trusted = surface.fixed_error(&point) <= 1e-3 * finest.cost(model, &point).abs();
-        if confirmed && clear_of_cuts && trusted && found.last().is_none_or(|last| x - last.0 > 2.5 * width) {
-            found.push((x, width));
+        if clear_of_cuts && trusted && found.last().is_none_or(|last| x - last.0 > 2.5 * width) {
+            // Two fits that agree to well within a cell bear out smooth fit.
+            let fits = fitted
+                .zip(confirmed.fitted)
+                .map(|(fine, coarse)| (fine, (fine - coarse).abs().max(0.1 * width)));
+            found.push(fits.filter(|fit| fit.1 < width).unwrap_or((x, width)));
         }
     }
     found

@@ -91,6 +91,20 @@ impl Links {
         (sums[0] + sums[1]) + (sums[2] + sums[3]) + rest
     }
 
+    /// Takes each row's weights times `x` from its entry in `sums`.
+    fn subtract_product(&self, x: &[f64], sums: &mut [f64]) {
+        let mut entries = self.nodes.iter().zip(&self.weights);
+        let mut start = 0;
+        for (sum, &end) in sums.iter_mut().zip(&self.ends).take(if self.is_empty() { 0 } else { usize::MAX })
+        {
+            let mut rest = 0.0;
+            for (&node, weight) in entries.by_ref().take((end - start) as usize) {
+                rest += weight * x[node as usize];
+            }
+            (*sum, start) = (*sum - rest, end);
+        }
+    }
+
     fn bytes(&self) -> usize {
         4 * self.ends.capacity() + 12 * self.nodes.capacity()
     }
@@ -141,14 +155,35 @@ impl<const D: usize> Block<D> {
 
     /// The block's part of the matrix times `x`.
     pub fn multiply(&self, mesh: &Mesh, x: &[f64], product: &mut [f64]) {
-        for (index, (row, product)) in self.rows.iter().zip(product).enumerate() {
-            let mut sum = row.diagonal * x[self.start + index];
-            self.near_entries(mesh, index, |node, rate| sum -= rate * x[node]);
-            self.links.row(index).for_each(|(node, rate)| sum -= rate * x[node]);
-            for table in self.jumps.iter().filter(|table| table.rates[index] != 0.0) {
-                sum -= table.rates[index] * table.links.dot(index, x, 0.0);
+        let count = self.rows.len();
+        let margin = 2 * mesh.strides[D - 1];
+        // Away from the ends of `x`, each neighbour comes from a slice of its own, and no row needs a test.
+        let first = margin.saturating_sub(self.start).min(count);
+        let last = (x.len().saturating_sub(margin + self.start)).clamp(first, count);
+        for index in (0..first).chain(last..count) {
+            product[index] = self.rows[index].diagonal * x[self.start + index];
+            self.near_entries(mesh, index, |node, rate| product[index] -= rate * x[node]);
+        }
+        if first < last {
+            let shifted = |by: isize| &x[(self.start + first).wrapping_add_signed(by)..][..last - first];
+            let (own, rows, inner) = (shifted(0), &self.rows[first..last], &mut product[first..last]);
+            let neighbours: [[&[f64]; 4]; D] =
+                std::array::from_fn(|axis| STEPS.map(|step| shifted(step * mesh.strides[axis] as isize)));
+            for (index, (row, product)) in rows.iter().zip(inner).enumerate() {
+                *product = row.diagonal * own[index];
+                for (rates, x) in row.axes.iter().zip(&neighbours) {
+                    *product -= (rates[0] * x[0][index] + rates[3] * x[3][index])
+                        + (rates[1] * x[1][index] + rates[2] * x[2][index]);
+                }
             }
-            *product = sum;
+        }
+        self.links.subtract_product(x, product);
+        for table in &self.jumps {
+            for (index, (product, &rate)) in
+                product.iter_mut().zip(&table.rates).enumerate().filter(|(_, pair)| *pair.1 != 0.0)
+            {
+                *product -= rate * table.links.dot(index, x, 0.0);
+            }
         }
     }
 

@@ -28,6 +28,9 @@ impl Law for Exponential {
         if low >= high || reach == 0.0 {
             return 0.0;
         }
+        if high == f64::INFINITY && k == 1 {
+            return reach * (low + self.mean);
+        }
         let width = (high - low) / self.mean;
         if k == 0 {
             return -reach * (-width).exp_m1();

@@ -16,35 +16,43 @@ pub(super) struct Switch {
     pub after: Choice,
     /// Whether the panel kept the old policy throughout, so that g is right up to the switch.
     pub exact: bool,
+    /// Whether the controls pass through it without a jump.
+    gradual: bool,
+}
+
+fn differ_in_value(first: &Choice, second: &Choice) -> bool {
+    first.controls.iter().zip(second.controls.iter()).any(|(&a, &b)| differ(a, b, BRANCH_GAP))
 }
 
 fn apart(first: &Choice, second: &Choice) -> bool {
-    let gap = |(&a, &b): (&f64, &f64)| differ(a, b, BRANCH_GAP);
-    first.places != second.places || first.controls.iter().zip(second.controls.iter()).any(gap)
+    first.places != second.places || differ_in_value(first, second)
 }
 
 impl Stepper<'_, '_> {
     /// The first switch in a solved panel. If the new policy has already bent g, shorter panels close in on it,
     /// and where it turns out to lie beyond one of them, that one replaces `step`.
     pub fn locate_switch(&mut self, step: &mut Step, seed: &Choice) -> Option<Switch> {
-        let mut switch = self.find_switch(step, seed)?;
+        let mut switch = self.find_switch(step, seed, None)?;
         let width = step.panel.width();
         for margin in [3e-2, 1e-3, 3e-5] {
             let end = switch.at + margin * width;
-            if switch.exact || margin * width < self.resolution(width) {
+            let resolution = self.resolution(width, switch.gradual);
+            if switch.exact || margin * width < resolution {
                 break;
             } else if end < step.panel.end {
                 let Some(shorter) = self.solve(end, seed) else { break };
                 *step = shorter;
-                let before = std::mem::replace(&mut switch, self.find_switch(step, seed)?);
-                switch.exact |= (switch.at - before.at).abs() < 3.0 * self.resolution(width) && margin < 0.01;
+                let before = switch;
+                switch = self.find_switch(step, seed, Some((before, 0.03 * margin * width)))?;
+                switch.exact |= (switch.at - before.at).abs() < 3.0 * resolution && margin < 0.01;
             }
         }
         Some(switch)
     }
 
     /// The first switch in a panel that was solved from `seed`. A scan of the control sets looks for rivals.
-    fn find_switch(&mut self, step: &Step, seed: &Choice) -> Option<Switch> {
+    /// `expected` is where a longer panel had it, and how far that may be off.
+    fn find_switch(&mut self, step: &Step, seed: &Choice, expected: Option<(Switch, f64)>) -> Option<Switch> {
         let (start, width, slope) = (step.panel.start, step.panel.width(), step.panel.slope);
         let nodes = nodes(start, width);
         let drifted = self.first_drift(step, seed);
@@ -72,31 +80,49 @@ impl Stepper<'_, '_> {
                 break;
             }
         }
-        let (mut beyond, mut old, mut new) = found?;
+        let (beyond, mut old, new) = found?;
         old.places = seed.places;
+        let (at, after, gradual) = self.bisect(step, beyond, [old, new], expected);
+        Some(Switch { at, after, gradual, exact: drifted.is_none() })
+    }
+
+    /// Where the `new` branch takes over from the `old`, which it has by the offset `beyond`. Also gives the
+    /// choice there, and whether the change is gradual.
+    fn bisect(
+        &mut self,
+        step: &Step,
+        mut beyond: f64,
+        [mut old, mut new]: [Choice; 2],
+        expected: Option<(Switch, f64)>,
+    ) -> (f64, Choice, bool) {
+        let (start, width, places) = (step.panel.start, step.panel.width(), old.places);
+        let mut hints =
+            expected.into_iter().flat_map(|(switch, miss)| [-miss, miss].map(|by| switch.at + by - start));
+        // Whether the new branch has been seen to run into the old before the switch.
+        let mut merges = expected.is_some_and(|(switch, _)| switch.gradual);
         let mut before = 0.0;
-        while beyond - before > self.resolution(width) {
-            let offset = 0.5 * (before + beyond);
-            self.equation.visit(Node { index: SIZE, offset, width }, &slope);
+        loop {
+            let gradual = merges && !differ_in_value(&old, &new);
+            if beyond - before <= self.resolution(width, gradual) {
+                return (start + if before == 0.0 { 0.0 } else { beyond }, new, gradual);
+            }
+            let offset =
+                hints.find(|&hint| before < hint && hint < beyond).unwrap_or(0.5 * (before + beyond));
+            self.equation.visit(Node { index: SIZE, offset, width }, &step.panel.slope);
             let (mut stay, mut leave) = (old, new);
             self.equation.follow(&mut stay);
             let slack = self.slack() * self.equation.size(&stay.controls);
             let staying = self.equation.improve(&mut stay, 0, slack);
-            let leaving = self.equation.improve(&mut leave, 0, slack);
+            let leaving = if gradual { f64::INFINITY } else { self.equation.improve(&mut leave, 0, slack) };
             if leaving < staying - 2.0 * slack && apart(&stay, &leave) {
                 (beyond, new) = (offset, leave);
-            } else if stay.places != seed.places {
+            } else if stay.places != places {
                 (beyond, new) = (offset, stay);
             } else {
+                merges = gradual || !apart(&stay, &leave);
                 (before, old) = (offset, stay);
             }
         }
-
-        Some(Switch {
-            at: start + if before == 0.0 { 0.0 } else { beyond },
-            after: new,
-            exact: drifted.is_none(),
-        })
     }
 
     /// The first node that has left the places of `seed`. Where the cost is grainy that is mere noise.
@@ -158,8 +184,8 @@ impl Stepper<'_, '_> {
         rival.is_some()
     }
 
-    /// How closely a switch is located; the error grows with the square of the miss.
-    fn resolution(&self, width: f64) -> f64 {
-        width * (0.03 * self.tolerance.sqrt()).min(1e-4)
+    /// How closely a switch is located. The error grows with the square of the miss, or the cube if it is gradual.
+    fn resolution(&self, width: f64, gradual: bool) -> f64 {
+        width * (0.03 * if gradual { self.tolerance.cbrt() } else { self.tolerance.sqrt() }).min(1e-4)
     }
 }

@@ -171,6 +171,22 @@ impl<'a> Evaluator<'a> {
         finite
     }
 
+    /// The least sum of the coefficients times `weights` over the quadratic controls, which it sets. Infinite where
+    /// nothing is allowed.
+    #[inline]
+    pub fn least_sum(
+        &mut self,
+        weights: &[f64],
+        ranges: &Ranges,
+        reach: &[f64; MAX_CONTROLS],
+        controls: &mut Controls,
+    ) -> f64 {
+        if !(self.minimize_quadratic(weights, ranges, reach, controls) && self.evaluate(controls)) {
+            return f64::INFINITY;
+        }
+        weights.iter().zip(&self.values).map(|(weight, value)| weight * value).sum()
+    }
+
     /// Sets the quadratic controls so as to minimise the sum of the coefficients times `weights`.
     /// Says whether their ranges hold any value.
     #[inline]

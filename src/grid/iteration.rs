@@ -223,6 +223,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
             let previous = change;
             let inner;
             (change, inner) = self.apply(values, floor)?;
+
             if count == 0 {
                 self.last_change = inner.max(job.tolerance);
             }

@@ -25,11 +25,14 @@ pub(super) struct Row {
     pub noisy: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Equation<'a> {
     pub setting: &'a Setting,
     pub history: History,
     pub sources: Vec<Source<'a>>,
     pub evaluations: usize,
+    /// Whether the coefficients are the same at every state, and no law has atoms.
+    pub is_homogeneous: bool,
     pub evaluator: Evaluator<'a>,
     node: Node,
     /// g looking back from the node.
@@ -55,6 +58,7 @@ impl<'a> Equation<'a> {
                 .map(|(shape, &steady)| Source::new(shape, steady))
                 .collect(),
             evaluations: 0,
+            is_homogeneous: !setting.depends_on_state() && !setting.has_atoms(),
             evaluator: Evaluator::new(&generator.terms),
             node: Node { index: SIZE, offset: 0.0, width: 1.0 },
             backward: [0.0; SIZE],
@@ -234,11 +238,7 @@ impl Objective for Equation<'_> {
             let loss = source.value(&self.history, self.node, &self.evaluator.slots, &self.backward);
             self.weights[generator.terms.rate(jump)] = loss;
         }
-        let any = self.evaluator.minimize_quadratic(&self.weights, &generator.ranges, &self.reach, controls);
-        if !(any && self.evaluator.evaluate(controls)) {
-            return f64::INFINITY;
-        }
-        self.weights.iter().zip(&self.evaluator.values).map(|(weight, value)| weight * value).sum()
+        self.evaluator.least_sum(&self.weights, &generator.ranges, &self.reach, controls)
     }
 
     fn cliffs(&mut self, control: usize, controls: &Controls, found: &mut Vec<f64>) {

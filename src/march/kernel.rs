@@ -1,5 +1,7 @@
 //! Product integration of the slope g against the tail of a jump size Z = intercept + slope × Y.
 
+use std::sync::Arc;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::atoms::Atoms;
@@ -29,7 +31,7 @@ impl Ray {
 
 /// What one node has summed for one ray. The history does not change while a panel is solved, so one running
 /// sum serves every cap.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 struct Sums {
     ray: Ray,
     /// The integrals over the last 1, 2, ... panels.
@@ -41,10 +43,10 @@ struct Sums {
 }
 
 /// Integrals against the tail of one law.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Kernel {
     table: Option<TailTable>,
-    pub atoms: Option<Atoms>,
+    pub atoms: Option<Arc<Atoms>>,
     sums: [[Sums; 2]; SIZE + 1],
     vectors: Arch,
     /// The number of panels integrated over.
@@ -82,7 +84,7 @@ impl Kernel {
     pub fn new(law: &Distribution) -> Self {
         Self {
             table: TailTable::new(law),
-            atoms: Atoms::new(law),
+            atoms: Atoms::new(law).map(Arc::new),
             sums: Default::default(),
             vectors: Arch::new(),
             work: 0,

@@ -14,6 +14,7 @@ mod panel;
 mod refine;
 mod run;
 mod setting;
+mod side_by_side;
 mod sizes;
 mod source;
 mod step;

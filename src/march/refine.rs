@@ -3,6 +3,7 @@
 use super::equation::Equation;
 use super::run::{Failure, Order, SMALLEST, march};
 use super::setting::Setting;
+use super::side_by_side::side_by_side;
 use super::surface::Marched;
 use super::survey::Survey;
 use super::track::Track;
@@ -46,7 +47,8 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
     // A tolerance far out of reach starts from a loose one, so that there is a result to keep.
     let many_atoms = setting.generator.jumps.iter().any(|jump| jump.has_many_atoms());
     order.tolerance = if many_atoms { local.max(1e-6) } else { local };
-    let mut coarser = march(&mut equation, order)?;
+    let [coarsest, second] = first_marches(&mut equation, order);
+    let (mut coarser, mut second) = (coarsest?, Some(second));
     let width = plot_width(&coarser, survey);
     if points.is_empty() {
         points = even_points(setting.low, setting.low + width, 10);
@@ -65,12 +67,8 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
     let mut levels = vec![row(&coarser, f64::INFINITY)];
     let mut best: Option<(Marched, Vec<f64>)> = None;
     let cause = loop {
-        order = Order {
-            tolerance: (order.tolerance / TIGHTENING).max((0.15 * grain).min(0.4 * order.tolerance)),
-            level: order.level + 1,
-            ..order
-        };
-        let track = match march(&mut equation, order) {
+        order = tighter(order);
+        let track = match second.take().unwrap_or_else(|| march(&mut equation, order)) {
             Err(Failure::TooLong | Failure::Unfit(_)) if best.is_some() => {
                 break Some("tighter steps would take too long");
             }
@@ -82,7 +80,7 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
         let condition = if survey.has_jumps { 2.0 + (length / survey.scale).min(1e9) } else { 2.0 };
         let rounding = noise.fold(1e-14, f64::max) * condition;
         // A kink can fall alike in both marches, and its error is then missing from their gap.
-        let has_atoms = setting.definition().randoms.iter().any(|random| !random.law.atoms().0.is_empty());
+
         let kinked = !(track.switches.is_empty() && survey.kinks.is_empty())
             || setting
                 .definition()
@@ -90,7 +88,7 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
                 .iter()
                 .any(|random| random.law.kinks().iter().any(|&kink| kink != 0.0));
         let floor = order.tolerance
-            * if has_atoms && grain == 0.0 {
+            * if setting.has_atoms() && grain == 0.0 {
                 2.0
             } else if kinked {
                 1.2
@@ -130,6 +128,19 @@ pub(super) fn refine(setting: &Setting, survey: &Survey, settings: &Settings) ->
         format!("The tolerance {tolerance:e} was not reached: {cause}. The stated errors hold.")
     });
     Ok(Refined { marched, points, width, switches, status, tolerance, levels, note })
+}
+
+fn tighter(order: Order) -> Order {
+    let tolerance = (order.tolerance / TIGHTENING).max((0.15 * order.grain).min(0.4 * order.tolerance));
+    Order { tolerance, level: order.level + 1, ..order }
+}
+
+/// The two marches that every solve needs. They are independent, so they run at once.
+fn first_marches(equation: &mut Equation, order: Order) -> [Result<Track, Failure>; 2] {
+    let copy = equation.clone();
+    let (finer, coarser) =
+        side_by_side(|| march(equation, tighter(order)), || march(&mut copy.clone(), order));
+    [coarser, finer]
 }
 
 /// A bound on the relative gain from controls that the search does not try.

@@ -57,6 +57,8 @@ struct Run<'a, 'e> {
     policy: Vec<[Choice; SIZE]>,
     switches: Vec<f64>,
     width: f64,
+    /// A switch that was located on a panel which then proved too long.
+    ahead: Option<Switch>,
     /// The position up to which the tolerance must hold, once it is known.
     farthest: Option<f64>,
     /// The integral of g beyond `farthest`.
@@ -100,6 +102,7 @@ pub(super) fn march(equation: &mut Equation, order: Order) -> Result<Track, Fail
         policy: Vec::new(),
         switches: Vec::new(),
         width: survey.scale * 0.3 * 0.61_f64.powi(order.level as i32),
+        ahead: None,
         farthest: order.farthest,
         beyond: 0.0,
         remainder: None,
@@ -116,7 +119,8 @@ pub(super) fn march(equation: &mut Equation, order: Order) -> Result<Track, Fail
         }
         let fraction = run.farthest.map_or(0.0, |farthest| (equation.history.end() / farthest).min(1.0));
         order.settings.report(Progress {
-            level: order.level,
+            // The first two marches run at once.
+            level: if order.level < 2 { 0 } else { order.level },
             nodes,
             fraction,
             relative_error: order.reached,
@@ -152,6 +156,9 @@ impl Run<'_, '_> {
                 self.first_break(branch, start + 30.0 * narrowest, start + 1.1 * planned)
             });
             let mut end = breaks.min_by(f64::total_cmp).unwrap_or(start + planned);
+            let expected =
+                self.ahead.filter(|switch| start + 30.0 * narrowest < switch.at && switch.at < end);
+            end = expected.map_or(end, |switch| switch.at);
             let last_resort = planned <= narrowest;
             let Some(mut step) = self.stepper.solve(end, &self.seed) else {
                 if last_resort {
@@ -201,12 +208,17 @@ impl Run<'_, '_> {
                 (end, error, step) = (at, self.stepper.error(&shorter, scale), shorter);
             }
             let ratio = error / self.stepper.tolerance;
+
             if ratio <= 1.0 || last_resort {
                 let grown = (end - start) * (0.8 * ratio.powf(-1.0 / 8.0)).min(4.0);
                 self.width =
                     if end < start + planned && ratio < 0.1 { grown.max(0.7 * planned) } else { grown };
-                self.accept(step, switch);
+                self.accept(step, switch.or(expected.filter(|switch| switch.at == end)));
                 return Ok(());
+            }
+            // The error from a misplaced switch is of the order of the square of this one.
+            if error * error < 0.01 * self.stepper.tolerance && !self.stepper.equation.is_smoothed() {
+                self.ahead = switch.or(self.ahead);
             }
             self.width = (end - start).min(planned) * (0.8 * ratio.powf(-1.0 / 6.0)).clamp(0.15, 0.7);
         }
@@ -253,6 +265,7 @@ impl Run<'_, '_> {
         }
         self.seed = switch.map_or(choices[SIZE - 1], |switch| switch.after);
         self.switches.extend(switch.map(|switch| switch.at));
+        self.ahead = self.ahead.filter(|_| switch.is_none());
         self.policy.push(choices);
         self.stepper.slope = panel.at(panel.end).0;
         if let Some(farthest) = self.farthest.filter(|&farthest| farthest < panel.end) {

@@ -56,6 +56,10 @@ impl Setting {
         self.generator.jumps.iter().for_each(|jump| jump.cliffs(0, var, -distance, slots, found));
     }
 
+    pub fn has_atoms(&self) -> bool {
+        self.definition().randoms.iter().any(|random| !random.law.atoms().0.is_empty())
+    }
+
     pub fn depends_on_state(&self) -> bool {
         let generator = &self.generator;
         let sets = generator.ranges.controls.iter().map(|control| control.set.variables());

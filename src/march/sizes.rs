@@ -6,6 +6,7 @@ use crate::generator::JumpShape;
 use crate::numerics::first_true;
 
 /// The downward sizes of one jump under one control.
+#[derive(Clone)]
 pub(super) struct Sizes<'a> {
     pub shape: &'a JumpShape,
     support: (f64, f64),

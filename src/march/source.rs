@@ -28,6 +28,7 @@ impl Loss {
 }
 
 /// One source of jumps, with its tables.
+#[derive(Clone)]
 pub(super) struct Source<'a> {
     pub sizes: Sizes<'a>,
     pub kernel: Option<Kernel>,

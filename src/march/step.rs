@@ -6,7 +6,7 @@ use super::equation::{DRIFT, Equation, SPREAD};
 use super::panel::{NODES, Node, Panel, Polynomial, SIZE, horner};
 use crate::Controls;
 use crate::problem::MAX_CONTROLS;
-use crate::search::{Choice, Query, Search};
+use crate::search::{Choice, Query, Search, Spot, differ};
 
 const MAX_ITERATIONS: usize = 60;
 
@@ -72,32 +72,58 @@ impl Stepper<'_, '_> {
         self.equation.new_panel();
         let mut choices = [*seed; SIZE];
         let mut slope = [0.0; SIZE];
-        let mut gain = if seed.controls.is_empty() { 0.0 } else { f64::INFINITY };
+        let mut gains = [f64::INFINITY, if seed.controls.is_empty() { 0.0 } else { f64::INFINITY }];
         for _ in 0..MAX_ITERATIONS {
             let noisy;
             (slope, noisy) = self.collocate(&nodes, &mut choices, &slope)?;
+            let [before, gain] = gains;
             // Newton's method squares the error, so the solve after a small gain is the last.
-            if gain <= self.tolerance.max(1e-3 * self.tolerance.sqrt()).max(self.grain) {
-                return Some(Step { panel: Panel::new(start, end, slope), choices });
+            let mut is_last = gain <= self.tolerance.max(1e-3 * self.tolerance.sqrt()).max(self.grain)
+                || before < 1.0 && gain * (gain / before) <= 0.02 * self.tolerance;
+            if !is_last {
+                gains = [gain, self.improve(&nodes, &mut choices, seed, &slope, noisy)?];
+                is_last = gains[1] <= self.slack() && self.grain == 0.0;
             }
-            gain = 0.0;
-            for (node, choice) in nodes.iter().zip(&mut choices) {
-                self.equation.visit(*node, &slope);
-                let size = self.equation.size(&choice.controls);
-                let before = *choice;
-                // No walk downhill returns from infinity, where an early iterate may have led.
-                let strayed =
-                    before.places != seed.places && before.controls.iter().any(|value| value.is_infinite());
-                let cost = self.equation.improve(choice, strayed.into(), self.slack() * size);
-                if node.index > 0 || !noisy {
-                    cost.is_finite().then_some(())?;
-                    gain = gain.max(-cost / size);
-                } else if !cost.is_finite() {
-                    *choice = before;
-                }
+            if is_last {
+                return Some(Step { panel: Panel::new(start, end, slope), choices });
             }
         }
         None
+    }
+
+    /// Improves the choice at each node, and returns the largest relative gain. `None` if nothing is allowed.
+    fn improve(
+        &mut self,
+        nodes: &[Node; SIZE],
+        choices: &mut [Choice; SIZE],
+        seed: &Choice,
+        slope: &Polynomial,
+        noisy: bool,
+    ) -> Option<f64> {
+        let mut gain = 0.0_f64;
+        // Where nothing depends on the state, inner controls that stay put at the end and in the middle have settled.
+        let mut settled =
+            self.equation.is_homogeneous && seed.places.iter().all(|place| place.spot == Spot::Inside);
+        for (turn, index) in [7, 4, 0, 1, 2, 3, 5, 6].into_iter().enumerate() {
+            if turn == 2 && settled && gain <= self.slack() {
+                break;
+            }
+            let (before, choice) = (choices[index], &mut choices[index]);
+            self.equation.visit(nodes[index], slope);
+            let size = self.equation.size(&choice.controls);
+            // No walk downhill returns from infinity, where an early iterate may have led.
+            let strayed =
+                before.places != seed.places && before.controls.iter().any(|value| value.is_infinite());
+            let cost = self.equation.improve(choice, strayed.into(), self.slack() * size);
+            if index > 0 || !noisy {
+                cost.is_finite().then_some(())?;
+                gain = gain.max(-cost / size);
+            } else if !cost.is_finite() {
+                *choice = before;
+            }
+            settled &= !choice.controls.iter().zip(seed.controls.iter()).any(|(&a, &b)| differ(a, b, 1e-7));
+        }
+        Some(gain)
     }
 
     /// g for the given policy, and whether there is noise, which makes g continuous.

@@ -89,7 +89,7 @@ pub(super) fn add_powers(moments: &mut Polynomial, at: [f64; 8], mut weights: [f
 }
 
 /// P(Y > y and Y is not an atom), to a relative 1e-13.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct TailTable {
     law: Distribution,
     /// The first reaches down to -∞.

@@ -82,15 +82,6 @@ impl Objective for Trade<'_> {
             let mean = sizes.mean_excess(&self.evaluator.slots, 0.0).min(1e150);
             self.weights[generator.terms.rate(jump)] = self.prices.jump * mean;
         }
-        let any = self.evaluator.minimize_quadratic(
-            &self.weights,
-            &generator.ranges,
-            &[self.reach; MAX_CONTROLS],
-            controls,
-        );
-        if !(any && self.evaluator.evaluate(controls)) {
-            return f64::INFINITY;
-        }
-        self.weights.iter().zip(&self.evaluator.values).map(|(weight, value)| weight * value).sum()
+        self.evaluator.least_sum(&self.weights, &generator.ranges, &[self.reach; MAX_CONTROLS], controls)
     }
 }

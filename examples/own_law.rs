@@ -28,7 +28,7 @@ fn main() -> Result<()> {
     // The reinsurer takes nothing, or between 30% and 70%.
     let kept = p.control("kept", ControlSet::values([1.0]).or(ControlSet::interval(0.3, 0.7)));
     // ANCHOR_END: use
-    p.drift(reserve, 1.6 - 1.45 * p.mean((1.0 - kept) * claim)?);
+    p.drift(reserve, 1.6 - 1.45 * p.mean((1.0 - kept) * claim));
     p.jump("N", 1.0, [(reserve, -kept * claim)]).exit(1.0);
     let solution = p.minimize()?.solve(&Settings::default().points([5.0]))?;
     let at = solution.at(5.0)?;

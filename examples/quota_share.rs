@@ -7,7 +7,7 @@ fn main() -> Result<()> {
     let reserve = p.state("x", 0.0, f64::INFINITY);
     let kept = p.control("kept", ControlSet::interval(0.0, 1.0));
     let claim = p.random("Y", Distribution::gamma(2.0, 0.5)?);
-    p.drift(reserve, 1.5 - 1.7 * p.mean((1.0 - kept) * claim)?);
+    p.drift(reserve, 1.5 - 1.7 * p.mean((1.0 - kept) * claim));
     p.jump("N", 1.0, [(reserve, -kept * claim)]).exit(1.0);
     let solution = p.minimize()?.solve(&Settings::default().points([0.0, 2.0, 10.0]))?;
     for point in solution.points() {

@@ -65,7 +65,7 @@ impl Problem {
             status: if is_met { Status::Converged } else { Status::ToleranceNotReached },
             tolerance,
             points: inner.points().to_vec(),
-            ranges: (0..self.states().len()).map(|state| inner.range(state)).collect(),
+            ranges: inner.plot_ranges().to_vec(),
             switch_points: inner.switch_points().to_vec(),
             notes,
             levels: inner
@@ -116,7 +116,7 @@ impl Surface for Transformed {
     }
 
     fn decision(&self, point: &Point) -> Decision {
-        self.inner.decision(point).expect(IN_RANGE)
+        self.inner.decision_at(point).expect(IN_RANGE)
     }
 
     fn careful_decision(&self, point: &Point) -> Decision {

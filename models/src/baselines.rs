@@ -26,7 +26,7 @@ const LOG_RETENTION_TOLERANCE: f64 = 5e-3;
 /// assert!(best.value < baselines.no_reinsurance(&settings)?.value(5.0)?);
 /// # Ok::<(), hjbkit::Error>(())
 /// ```
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct Baselines {
     problem: Problem,
     no_cover: f64,

@@ -23,7 +23,7 @@ pub(crate) const SPEC: ModelSpec = ModelSpec {
 /// The ruin probability of a portfolio that keeps all its claims.
 ///
 /// Exponential claims and their mixtures have a closed form. See [`Model`] for an example.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct Classical {
     portfolio: Portfolio,
     problem: Problem,

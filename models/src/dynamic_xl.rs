@@ -36,7 +36,7 @@ pub(crate) const SPEC: ModelSpec = ModelSpec {
 /// assert!((at_five.decision.controls[0] - model.limit_retention().unwrap()).abs() < 1e-3);
 /// # Ok::<(), hjbkit::Error>(())
 /// ```
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct DynamicXl {
     portfolio: Portfolio,
     reinsurer_loading: f64,
@@ -50,7 +50,7 @@ impl DynamicXl {
         let (mut p, x) = ruin_problem();
         let claim = p.random("Y", portfolio.claims().clone());
         let retention = Treaty::ExcessOfLoss.retention(&mut p, f64::INFINITY);
-        let mean_ceded = p.mean((claim - retention).max(0.0))?;
+        let mean_ceded = p.mean((claim - retention).max(0.0));
         // Equation (1).
         p.drift(x, portfolio.premium() - portfolio.price(mean_ceded, reinsurer_loading));
         p.jump("N", portfolio.claim_rate(), [(x, -Treaty::ExcessOfLoss.retained(claim, retention))]);

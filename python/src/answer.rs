@@ -46,7 +46,7 @@ impl Answer {
     }
 
     fn ranges(&self) -> Vec<(f64, f64)> {
-        (0..self.study.problem().states().len()).map(|state| self.answer.solution().range(state)).collect()
+        self.answer.solution().plot_ranges().to_vec()
     }
 
     /// The value and its error.

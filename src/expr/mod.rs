@@ -31,6 +31,14 @@ pub(crate) type Slots = [f64; SLOTS];
 /// A variable of a problem: time, a state, a control or a random variable.
 ///
 /// A [`ProblemBuilder`](crate::ProblemBuilder) hands them out. Arithmetic on them gives an [`Expr`].
+///
+/// ```
+/// use hjbkit::{Problem, Var};
+///
+/// let x = Problem::builder().state("x", 0.0, 1.0);
+/// let payoff = (-0.1 * Var::TIME).exp() * x.sqrt();
+/// assert_eq!(payoff.eval(&[(Var::TIME, 0.0), (x, 0.25)]), 0.5);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Var(pub(crate) u8);
 

@@ -1,6 +1,7 @@
 //! The choices at one node: the controls, and the best intervention of each kind.
 
-use super::improve::{Improver, Offer, Plan};
+use super::improve::{Improver, Offer};
+use super::pass::Plan;
 use super::policy::Move;
 use super::site::NEAR;
 use super::stencil::Stencil;
@@ -171,9 +172,10 @@ impl<const D: usize> Improver<'_, D> {
         self.plan.policy.set(local, 0, &choice);
     }
 
-    /// Calls `each` with the offer of stopping, of each singular control and of each impulse.
+    /// Calls `each` with the offer of stopping, of each singular control and of each impulse that could beat
+    /// the change that `continuing` calls for.
     #[inline]
-    pub fn interventions(&mut self, mut each: impl FnMut(Offer<D>)) -> Result<()> {
+    pub fn interventions(&mut self, continuing: f64, mut each: impl FnMut(Offer<D>)) -> Result<()> {
         let (model, site) = (self.pass.model, &self.hamiltonian.site);
         let (problem, tape, value) = (model.definition(), &model.interventions, site.value);
         let slots = &self.hamiltonian.evaluator.slots;
@@ -221,8 +223,15 @@ impl<const D: usize> Improver<'_, D> {
             each(Offer { action: Move::Singular(index as u16), change: row.residual / row.diagonal, row });
         }
         for index in 0..self.leaps.len() {
+            let (action, place) = (Move::Impulse(index as u16), self.local * self.leaps.len() + index);
+            let least_change = self.plan.dormant.get(place).map_or(0.0, |dormant| dormant - self.pass.unrest);
+            if least_change > continuing.max(0.0)
+                && self.plan.policy.moves[self.local] != action
+                && self.density() == 0
+            {
+                continue;
+            }
             let change = self.best_leap(index)? - value;
-            let action = Move::Impulse(index as u16);
             if change > 0.0
                 && self.plan.policy.moves[self.local] == action
                 && self.hamiltonian.crossing == 0.0
@@ -271,6 +280,9 @@ impl<const D: usize> Improver<'_, D> {
             };
         }
         self.plan.policy.set(self.local, leap.offset, &choice);
+        if let Some(dormant) = self.plan.dormant.get_mut(self.local * self.leaps.len() + index) {
+            *dormant = pass.unrest + (least - value);
+        }
         Ok(least)
     }
 }

@@ -2,13 +2,11 @@
 
 use super::axis::Rim;
 use super::borders::Contest;
-use super::draws::Draws;
 use super::hamiltonian::{Change, Hamiltonian};
 use super::landing::{Lander, Lost};
 use super::leap::LeapCost;
-use super::mesh::Mesh;
-use super::model::Model;
-use super::policy::{Move, Policy};
+use super::pass::{Findings, OUTSKIRTS, Pass, Plan};
+use super::policy::Move;
 use super::site::Site;
 use super::stencil::Stencil;
 use super::system::{Block, Row};
@@ -17,88 +15,6 @@ use crate::{Error, Result, Var};
 
 /// The penalty for crossing a rim, in units of the value nearby.
 const PENALTY: f64 = 1e8;
-/// How much a change outside the core of the mesh counts, against one inside.
-pub(super) const OUTSKIRTS: f64 = 0.01;
-
-/// What all blocks share in one pass.
-#[derive(Clone, Copy)]
-pub(super) struct Pass<'a> {
-    pub model: &'a Model,
-    pub mesh: &'a Mesh,
-    pub draws: &'a [Vec<Draws>],
-    pub values: &'a [f64],
-    pub core: &'a [bool],
-    /// The values that decide where there are kinks; `None` asks for the monotone scheme.
-    pub reference: Option<&'a [f64]>,
-    pub time: f64,
-    /// Whether the controls stay as they are.
-    pub hold: bool,
-    /// A step in time adds `rate` × (target − value) to the Hamiltonian.
-    pub step: Option<(f64, &'a [f64])>,
-    /// The control sets are scanned at nodes whose number plus the second is a multiple of the first.
-    pub scans: (usize, usize),
-    /// The relative change of the values since the last pass on this equation.
-    pub moved: f64,
-    /// The relative accuracy of the search.
-    pub slack: f64,
-    /// Values smaller than this are compared with it, not with themselves.
-    pub floor: f64,
-    /// The size of a control, and of a move of the state, to expect.
-    pub scales: &'a Scales,
-}
-
-#[derive(Debug, Clone, Default)]
-pub(super) struct Scales {
-    pub controls: Vec<f64>,
-    pub length: f64,
-}
-
-/// What a pass found.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Findings {
-    /// An estimate from above of the relative change that the residuals call for.
-    pub bound: f64,
-    /// The number of nodes that changed their move.
-    pub flips: usize,
-    /// A node and a control that is growing as fast as it is allowed to.
-    pub straining: Option<(usize, usize)>,
-    /// A node where every move breaks a constraint.
-    pub trapped: Option<usize>,
-    /// A node where the state rests for ever and pays all the while.
-    pub endless: Option<usize>,
-    /// The largest rate of jumps, over the rate at which the node forgets.
-    pub jump_share: f64,
-    pub negative_discount: bool,
-    pub evaluations: usize,
-}
-
-impl Findings {
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            bound: self.bound.max(other.bound),
-            flips: self.flips + other.flips,
-            straining: self.straining.or(other.straining),
-            trapped: self.trapped.or(other.trapped),
-            endless: self.endless.or(other.endless),
-            jump_share: self.jump_share.max(other.jump_share),
-            negative_discount: self.negative_discount || other.negative_discount,
-            evaluations: self.evaluations + other.evaluations,
-        }
-    }
-}
-
-/// A block's policy and what the search remembers of it.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Plan {
-    pub policy: Policy,
-    /// The policy at the nodes just before and just after the block.
-    pub borders: Policy,
-    /// The size of the terms of the Hamiltonian at each node.
-    pub sizes: Vec<f64>,
-    /// For each node, where the borders of interventions are wanted.
-    pub contests: Vec<Contest>,
-    pub table: super::tabulated::Table,
-}
 
 pub(super) struct Improver<'a, const D: usize> {
     pub pass: &'a Pass<'a>,
@@ -159,7 +75,9 @@ pub(super) fn improve<const D: usize>(
             continue;
         }
         improver.hamiltonian.site.advance_to(start + local);
+        improver.hamiltonian.site.kinks.set(if pass.same_reference { improver.plan.kinks[local] } else { 0 });
         improver.node()?;
+        improver.plan.kinks[local] = improver.hamiltonian.site.kinks.get();
         if let Some((choices, _)) = quick.filter(|_| !improver.plan.table.knows(local)) {
             improver.tabulate(choices);
         }
@@ -182,7 +100,7 @@ impl<const D: usize> Improver<'_, D> {
                 offer.change - if offer.action == held { 4e-16 * value.abs() } else { 0.0 }
             };
             let (continuing, mut rival) = (best, f64::INFINITY);
-            self.interventions(|offer| {
+            self.interventions(continuing.change, |offer| {
                 rival = rival.min(offer.change);
                 // Moves that take no time could form a loop, but not if each must improve on the values as they stand.
                 let allowance = if offer.action == held { 1e-3 * value.abs() } else { 0.0 };

@@ -4,10 +4,11 @@ use rayon::prelude::*;
 
 use super::borders::Contest;
 use super::draws::Draws;
-use super::improve::{Findings, OUTSKIRTS, Pass, Plan, Scales, improve};
+use super::leap::Unrest;
 use super::linear::{Linear, Task};
 use super::mesh::Mesh;
 use super::model::Model;
+use super::pass::{Findings, OUTSKIRTS, Pass, Plan, Scales, sweep};
 use super::policy::{Move, Policy};
 use super::refusals::{runaway, trapped, unbounded};
 use super::system::{Block, JumpTable, Row};
@@ -54,6 +55,7 @@ pub(super) struct Iteration<'a, const D: usize> {
     core: Vec<bool>,
     /// The share of its residual that the last linear solve left, times the change that it made.
     last_change: f64,
+    unrest: Unrest,
     pub iterations: usize,
     pub evaluations: usize,
 }
@@ -83,6 +85,8 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 policy,
                 borders: Policy::new(2, model.width),
                 sizes: vec![0.0; count],
+                kinks: vec![0; count],
+                dormant: vec![0.0; if Unrest::applies(model) { count * model.leaps.len() } else { 0 }],
                 contests: vec![Contest::default(); if model.has_still_borders() { count } else { 0 }],
                 ..Plan::default()
             };
@@ -114,6 +118,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
             correction,
             core,
             last_change: 1.0,
+            unrest: Unrest::default(),
             iterations: 0,
             evaluations: 0,
         }
@@ -128,7 +133,7 @@ impl<'a, const D: usize> Iteration<'a, D> {
     }
 
     pub fn bytes(&self) -> usize {
-        let per_node = 64 + Policy::bytes_per_node(self.model.width);
+        let per_node = 68 + 16 * self.model.leaps.len() + Policy::bytes_per_node(self.model.width);
         self.blocks.iter().map(Block::bytes).sum::<usize>()
             + self.linear.bytes(self.mesh.len())
             + per_node * self.mesh.len()
@@ -176,7 +181,8 @@ impl<'a, const D: usize> Iteration<'a, D> {
         let mut findings = Findings::default();
         for count in 0..limit {
             (job.monitor)()?;
-            if stationary && second_order && count < 2 * WINDOW && change > 1e-3 {
+            let renews_kinks = stationary && second_order && count < 2 * WINDOW && change > 1e-3;
+            if renews_kinks {
                 kinks = values.to_vec();
             }
             let floor = self.floor(values);
@@ -186,6 +192,8 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 draws: &self.draws,
                 values,
                 reference: second_order.then(|| job.step.map_or(&kinks[..], |step| step.2)),
+                same_reference: count > 0 && !renews_kinks,
+                unrest: if Unrest::applies(model) { self.unrest.follow(values) } else { 0.0 },
                 time: job.time,
                 step: job.step.map(|step| (step.0, step.1)),
                 scans: self.scans(job, count),
@@ -380,22 +388,4 @@ impl<'a, const D: usize> Iteration<'a, D> {
     fn runaway(&self, node: usize, control: usize, time: f64) -> Error {
         runaway(self.model, control, self.control_at(node, control), &self.mesh.slots(self.model, node, time))
     }
-}
-
-/// Improves the policy in every block.
-fn sweep<const D: usize>(pass: &Pass, blocks: &mut [Block<D>], plans: &mut [Plan]) -> Result<Findings> {
-    for index in 0..plans.len() {
-        let mut borders = std::mem::take(&mut plans[index].borders);
-        let (before, after) =
-            (&plans[index.saturating_sub(1)].policy, &plans[(index + 1).min(plans.len() - 1)].policy);
-        borders.copy_node(0, before, if index == 0 { 0 } else { before.moves.len() - 1 });
-        borders.copy_node(1, after, if index + 1 < plans.len() { 0 } else { after.moves.len() - 1 });
-        plans[index].borders = borders;
-    }
-    if let ([block], [plan]) = (&mut *blocks, &mut *plans) {
-        return improve(pass, block, plan);
-    }
-    let each: Vec<Result<Findings>> =
-        blocks.par_iter_mut().zip(plans).map(|(block, plan)| improve(pass, block, plan)).collect();
-    each.into_iter().try_fold(Findings::default(), |all, block| Ok(all.and(block?)))
 }

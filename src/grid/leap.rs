@@ -74,3 +74,31 @@ impl<const D: usize> Objective for LeapCost<'_, D> {
         self.land(choices, |node, share| after += share * values[node]) + after
     }
 }
+
+/// A bound on how much any impulse has gained on the value at its node since the first pass.
+///
+/// It is the sum, over the passes, of the spread of the changes in the values: a common shift gains nothing.
+#[derive(Debug, Default)]
+pub(super) struct Unrest {
+    seen: Vec<f64>,
+    total: f64,
+}
+
+impl Unrest {
+    /// Whether there are many passes, in time, over impulses whose terms stay the same.
+    pub fn applies(model: &Model) -> bool {
+        model.definition().horizon.is_some() && model.has_timeless_impulses
+    }
+
+    /// Takes in the values of the next pass, and returns the bound.
+    pub fn follow(&mut self, values: &[f64]) -> f64 {
+        let changes = values.iter().zip(&self.seen).map(|(now, before)| now - before);
+        let (least, most) = changes.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), change| {
+            (change.min(least), change.max(most))
+        });
+        // Cubic interpolation can overshoot.
+        self.total += 1.5 * (most - least).max(0.0);
+        values.clone_into(&mut self.seen);
+        self.total
+    }
+}

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::band::{Band, LEAK};
 use super::coarse::{Coarse, MOST_REGIMES};
-use super::improve::Findings;
 use super::mesh::Mesh;
+use super::pass::Findings;
 use super::system::Block;
 use crate::sparse::{Krylov, Matrix, Preconditioner};
 

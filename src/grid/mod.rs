@@ -29,6 +29,7 @@ mod level;
 mod linear;
 mod mesh;
 mod model;
+mod pass;
 mod pilot;
 mod policy;
 mod reading;
@@ -47,10 +48,10 @@ mod terminal;
 
 use std::sync::Arc;
 
-use improve::Scales;
 use iteration::Tuning;
 use level::Solver;
 use model::Model;
+use pass::Scales;
 use pilot::{COARSEST, Pilot, Trial};
 use refine::{Refinement, Shortfall};
 use surface::GridSurface;

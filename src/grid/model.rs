@@ -39,6 +39,8 @@ pub(super) struct Model {
     pub steered: Vec<bool>,
     /// For each singular control, whether the value is linear where it pushes: one state, and fixed terms.
     pub linear_pushes: Vec<bool>,
+    /// Whether there are impulses, and none of their terms depends on time.
+    pub has_timeless_impulses: bool,
     /// Whether every control is chosen from finitely many values.
     pub finite_sets: bool,
     /// Whether the cost is a multiple of the chance of leaving.
@@ -81,6 +83,12 @@ impl Model {
         let moves = |axis: usize| {
             terms.variables[Terms::drift(axis)] | terms.variables[Terms::spread(axes.len(), axis, axis)]
         };
+        let timeless = |impulse: &crate::problem::Impulse| {
+            let terms = impulse.targets.iter().chain([&impulse.payoff]).map(Expr::variables);
+            terms
+                .chain(impulse.choices.iter().map(|choice| choice.set.variables()))
+                .all(|used| used & Var::TIME.bit() == 0)
+        };
         let mut model = Self {
             problem: problem.clone(),
             tabulated: None,
@@ -109,6 +117,8 @@ impl Model {
                     axes.len() == 1 && push.payoff.variables() | push.direction[axes[0]].variables() == 0
                 })
                 .collect(),
+            has_timeless_impulses: !definition.impulses.is_empty()
+                && definition.impulses.iter().all(timeless),
             finite_sets: controls.iter().all(|control| control.set.finite),
             axes,
             generator,

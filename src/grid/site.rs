@@ -30,7 +30,8 @@ pub(super) struct Site<'a, const D: usize> {
     pub value: f64,
     /// The value at each of the [`STEPS`] less that at the node; 0 beyond the mesh.
     pub rises: [[f64; 4]; D],
-    kinks: std::cell::Cell<u32>,
+    /// What [`is_kinked`](Self::is_kinked) has found here. Whoever moves the site resets it.
+    pub kinks: std::cell::Cell<u32>,
 }
 
 impl<'a, const D: usize> Site<'a, D> {
@@ -73,7 +74,7 @@ impl<'a, const D: usize> Site<'a, D> {
     #[inline]
     fn look_round(&mut self) {
         self.value = self.values[self.node];
-        self.kinks.set(0);
+
         for axis in 0..D {
             let (line, index) = (&self.mesh.axes[axis], self.index[axis]);
             let stride = if axis == 0 { 1 } else { self.mesh.strides[axis] as isize };
@@ -107,6 +108,7 @@ impl<'a, const D: usize> Site<'a, D> {
         self.kinks.get() >> shift & 2 != 0
     }
 
+    #[inline(never)]
     fn find_kink(&self, axis: usize, step: isize) -> bool {
         let (line, stride) = (&self.mesh.axes[axis], self.mesh.strides[axis]);
         let Some(values) = self.reference else { return true };
@@ -130,9 +132,10 @@ impl<'a, const D: usize> Site<'a, D> {
             return false;
         }
         // Second differences in units of the value, which on a stretched mesh vary least.
-        let bend = turn / cell.inverse_span;
+        let span = |cell: &Cell| cell.width[0] + cell.width[1];
+        let bend = turn * span(cell);
         let beside =
-            |step: isize| slopes(step).map(|(below, above, cell)| (above - below).abs() / cell.inverse_span);
+            |step: isize| slopes(step).map(|(below, above, cell)| (above - below).abs() * span(cell));
         let (before, after) = (beside(step - 2), beside(step + 2));
         let (first, second) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
         // A spike, or growth too fast for the mesh. Beside a mere inflection only one side is small.

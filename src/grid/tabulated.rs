@@ -1,7 +1,8 @@
 //! A quick pass for one state whose rows do not change in time: each node keeps the row of each of its few choices.
 
-use super::improve::{Improver, OUTSKIRTS};
+use super::improve::Improver;
 use super::model::Model;
+use super::pass::OUTSKIRTS;
 use super::policy::Move;
 use super::system::Row;
 use crate::Var;

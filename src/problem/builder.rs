@@ -12,7 +12,24 @@ use crate::{Distribution, Error, Expr, Result, Var};
 /// [`maximize`](Self::maximize).
 ///
 /// Every coefficient is an [`Expr`]: a number, arithmetic on the variables that the builder hands out,
-/// or a closure wrapped by [`Expr::of`]. Every payoff is added to the objective.
+/// or a closure wrapped by [`Expr::of`]. A payoff counts towards the objective with its own sign. Terms of the
+/// dynamics add up; a second call for a part of the objective replaces the first.
+///
+/// Ruin under the best excess-of-loss retention:
+///
+/// ```
+/// use hjbkit::{ControlSet, Distribution, Problem, Settings};
+///
+/// let mut p = Problem::builder();
+/// let x = p.state("x", 0.0, f64::INFINITY);
+/// let claim = p.random("Y", Distribution::exponential(1.0)?);
+/// let retention = p.control("retention", ControlSet::interval(0.0, f64::INFINITY));
+/// let mean_ceded = p.mean((claim - retention).max(0.0));
+/// p.drift(x, 1.5 - 1.7 * mean_ceded).jump("N", 1.0, [(x, -claim.min(retention))]).exit(1.0);
+/// let solution = p.minimize()?.solve(&Settings::default().points([5.0]))?;
+/// assert!((solution.value(5.0)? - 0.008171).abs() < 1e-6);
+/// # Ok::<(), hjbkit::Error>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct ProblemBuilder {
     definition: Definition,
@@ -89,14 +106,11 @@ impl ProblemBuilder {
     }
 
     /// The mean of `expression` over the random variables in it.
-    pub fn mean(&self, expression: impl Into<Expr>) -> Result<Expr> {
-        let mut mean = expression.into();
-        for random in &self.definition.randoms {
-            if mean.depends_on(random.var) {
-                mean = mean.mean_over(random.var, &random.law);
-            }
-        }
-        Ok(mean)
+    pub fn mean(&self, expression: impl Into<Expr>) -> Expr {
+        self.definition
+            .randoms
+            .iter()
+            .fold(expression.into(), |mean, random| mean.mean_over(random.var, &random.law))
     }
 }
 

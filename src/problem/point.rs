@@ -89,6 +89,12 @@ impl<const N: usize> From<[f64; N]> for Point {
     }
 }
 
+impl From<Vec<f64>> for Point {
+    fn from(states: Vec<f64>) -> Self {
+        Self::new(states)
+    }
+}
+
 impl From<&Point> for Point {
     fn from(point: &Point) -> Self {
         point.clone()

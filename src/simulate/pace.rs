@@ -176,8 +176,10 @@ pub(super) fn kept_inside(state: &State, from: f64, to: f64) -> f64 {
 fn scale(process: &Process, axis: usize, span: f64) -> f64 {
     let ((index, state), start) = (process.axes[axis], &process.start);
     let x = start.slots[state.var.slot()];
-    let shown =
-        process.solution.map_or(0.0, |solution| (solution.range(index).1 - solution.range(index).0) / 8.0);
+    let shown = process
+        .solution
+        .map(|solution| solution.plot_ranges()[index])
+        .map_or(0.0, |(low, high)| (high - low) / 8.0);
     let (speed, variance) = (start.drift[axis].abs(), start.variance[axis]);
     let time = span.min(1.0 / start.discount.abs()).min(4.0 / start.total_rate);
     let motion = 0.25 * ((variance * time).sqrt() + speed * time);

@@ -176,7 +176,7 @@ impl<'a> Policy<'a> {
         for (value, state) in self.point.states_mut().iter_mut().zip(&self.problem.states) {
             *value = slots[state.var.slot()];
         }
-        solution.decision(&self.point).ok()
+        solution.decision_at(&self.point).ok()
     }
 
     /// `slots` with the solution's controls in place of the given ones, if it continues there.

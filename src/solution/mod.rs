@@ -163,7 +163,12 @@ impl Solution {
     }
 
     /// The policy, interpolated between the nodes of the mesh: quick enough for plots and simulation.
-    pub fn decision(&self, point: &Point) -> Result<Decision> {
+    pub fn decision(&self, point: impl Into<Point>) -> Result<Decision> {
+        self.decision_at(&point.into())
+    }
+
+    /// [`decision`](Self::decision) without a copy of the point.
+    pub(crate) fn decision_at(&self, point: &Point) -> Result<Decision> {
         point.check(&self.problem.0)?;
         Ok(self.outcome.surface.decision(point))
     }
@@ -191,12 +196,9 @@ impl Solution {
         &self.outcome.levels
     }
 
-    /// The part of a state's range that is worth a plot. States are counted in the order declared.
-    ///
-    /// # Panics
-    /// If the problem has no such state.
-    pub fn range(&self, state: usize) -> (f64, f64) {
-        self.outcome.ranges[state]
+    /// For each state in the order declared, the part of its range that is worth a plot.
+    pub fn plot_ranges(&self) -> &[(f64, f64)] {
+        &self.outcome.ranges
     }
 }
 

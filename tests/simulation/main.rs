@@ -45,7 +45,7 @@ fn excess_of_loss(claims: Distribution) -> (Problem, Var) {
     let premium = 1.5 * claims.mean();
     let (x, y) = (p.state("x", 0.0, INF), p.random("Y", claims));
     let b = p.control("b", ControlSet::interval(0.0, INF));
-    let ceded = p.mean((y - b).max(0.0)).unwrap();
+    let ceded = p.mean((y - b).max(0.0));
     p.drift(x, premium - 1.7 * ceded).jump("N", 1.0, [(x, -y.min(b))]).exit(1.0);
     (p.minimize().unwrap(), x)
 }

@@ -19,7 +19,7 @@ fn marching_with_a_cap() {
     let mut p = Problem::builder();
     let (x, claim) = (p.state("x", 0.0, INF), p.random("Y", Distribution::exponential(1.0).unwrap()));
     let cap = p.control("cap", ControlSet::interval(0.0, INF));
-    let ceded = p.mean((claim - cap).max(0.0)).unwrap();
+    let ceded = p.mean((claim - cap).max(0.0));
     p.drift(x, 1.5 - 1.7 * ceded).jump("N", 1.0, [(x, -claim.min(cap))]).exit(1.0);
     assert_work(&p.minimize().unwrap(), 15.0, 1e-6, [520, 253, 16_841]);
 }

@@ -80,7 +80,7 @@ impl Plane<'_> {
     }
 
     fn decision(&self, x: f64, y: f64) -> Option<Decision> {
-        self.answer.solution().decision(&self.point(x, y)).ok()
+        self.answer.solution().decision(self.point(x, y)).ok()
     }
 
     fn names(&self) -> [&str; 2] {

@@ -28,7 +28,7 @@ impl Answer {
     pub(crate) fn range(&self, state: usize) -> (f64, f64) {
         let values = self.points().map(|point| point.states()[state]);
         let widen = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        let (low, high) = values.fold(self.solution().range(state), widen);
+        let (low, high) = values.fold(self.solution().plot_ranges()[state], widen);
         let (floor, ceiling) = self.solution().problem().states()[state].range();
         let margin = 0.05 * (high - low);
         let around =

@@ -31,7 +31,7 @@ fn a_stored_file_states_the_same_problem_as_the_builder() {
     let l = p.opponent_control("l", ControlSet::interval(1.0, 3.0));
     let y = p.random("Y", Distribution::gamma(2.0, 0.25).unwrap().shifted(0.5).unwrap());
     let k = p.choice("k", ControlSet::interval(0.0, 10.0 - x));
-    let premium = 2.5 * p.mean(y).unwrap();
+    let premium = 2.5 * p.mean(y);
     p.upper_edge(x, Edge::Reflect).drift(x, premium + a).noise(x, 2, a);
     p.jump("N", l, [(x, -y.min(b)), (n, 1.0 - 2.0 * n)]).singular("D", 0.9, [(x, -1.0)]);
     p.impulse("inject", [k], -k - 1.0, [(x, x + k)]);

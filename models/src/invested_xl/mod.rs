@@ -141,8 +141,8 @@ fn state(equation: &Equation, treaty: Treaty) -> Result<Problem> {
     let retention = treaty.retention(&mut p, portfolio.largest_claim());
     let kept = treaty.retained(claim, retention);
     let full_cover_cost = (reinsurer_loading - portfolio.loading()) * portfolio.expected_claims();
-    let margin = reinsurer_loading * portfolio.claim_rate() * p.mean(&kept)?;
-    let variance = portfolio.claim_rate() * p.mean(&kept * &kept)?;
+    let margin = reinsurer_loading * portfolio.claim_rate() * p.mean(&kept);
+    let variance = portfolio.claim_rate() * p.mean(&kept * &kept);
     p.drift(x, margin + (asset.mean_return * x - full_cover_cost));
     p.noise(x, 0, variance.sqrt()).noise(x, 1, asset.volatility * x);
     p.minimize()

@@ -85,6 +85,16 @@ impl Border {
 impl AxisLayout {
     /// Adds an anchor at each border of `field` that has room for one.
     pub fn anchor_borders(&mut self, field: &Field) {
+        // The outer cells count from the outermost anchor, and must still reach as far as those that were checked.
+        let (low, high) = field.mesh.axes[0].ends();
+        for (end, reached) in self.ends.iter_mut().zip([low, high]) {
+            if let End::Open { cut, closed: false } = end
+                && !field.borders.is_empty()
+            {
+                *cut = reached;
+            }
+        }
+
         for at in field.borders.iter().map(|border| border.place(&field.mesh.axes[0].nodes)) {
             let ends = [0, 1].map(|side| match self.ends[side] {
                 End::Plain => self.limit(side),

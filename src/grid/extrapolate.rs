@@ -8,6 +8,16 @@ const SUPPORT: f64 = 0.4;
 /// The spacing of a mesh, and the value on it.
 pub(super) type Rung = (f64, f64);
 
+/// Which terms of the error follow a power of the spacing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Regularity {
+    None,
+    /// That of second order.
+    Rough,
+    /// Those of second and third order.
+    Smooth,
+}
+
 /// The ratio of the last difference to the one before, for a method of the given order.
 fn expected_ratio([a, b, c]: [Rung; 3], order: f64) -> f64 {
     let [a, b, c] = [a.0, b.0, c.0].map(|spacing| if order == 1.0 { spacing } else { spacing.powf(order) });
@@ -37,9 +47,9 @@ fn error(rungs: &[Rung], order: i32) -> f64 {
 
 /// The best value and its absolute error, from up to [`MESHES`] meshes, the finest last.
 ///
-/// The terms of second and then third order are removed, each only if the values then agree far better. The
-/// error of a `rough` problem, one whose policy switches, has no regular third-order term.
-pub(super) fn combine(rungs: &[Rung], rough: bool) -> (f64, f64) {
+/// The terms of second and then third order are removed, each only if the values then agree far better.
+pub(super) fn combine(rungs: &[Rung], regularity: Regularity) -> (f64, f64) {
+    let rough = regularity != Regularity::Smooth;
     let (count, finest) = (rungs.len(), rungs[rungs.len() - 1]);
     let &[.., first, second, _] = rungs else { return (finest.1, f64::INFINITY) };
     // Below first order, the differences to come add up to more than the last.
@@ -48,7 +58,7 @@ pub(super) fn combine(rungs: &[Rung], rough: bool) -> (f64, f64) {
     let slow = if ratio > 1.0 { 1.3 * (finest.1 - second.1).abs() * shrink / (1.0 - shrink) } else { 0.0 };
     let mut best =
         (finest.1, error(&rungs[count.saturating_sub(4)..], 2).max(slow) * if count > 3 { 1.1 } else { 1.5 });
-    if count < 4 || slow > 0.0 {
+    if count < 4 || slow > 0.0 || regularity == Regularity::None {
         return best;
     }
     let mut once = [finest; MESHES];
@@ -84,7 +94,7 @@ mod tests {
 
     #[test]
     fn second_order_is_extrapolated() {
-        let (value, error) = combine(&sequence(|h| h * h + h.powi(3)), false);
+        let (value, error) = combine(&sequence(|h| h * h + h.powi(3)), Regularity::Smooth);
         assert!((value - 1.0).abs() <= error && error < 0.5 / 33.0 / 33.0, "{value} ± {error}");
     }
 
@@ -92,7 +102,7 @@ mod tests {
     fn lower_orders_are_covered_and_not_extrapolated() {
         for order in [0.3, 0.5, 1.0, 1.2] {
             let rungs = sequence(|h| h.powf(order));
-            let (value, error) = combine(&rungs, false);
+            let (value, error) = combine(&rungs, Regularity::Smooth);
             assert!(
                 value == rungs[3].1 && (value - 1.0..4.0 * (value - 1.0)).contains(&error),
                 "{order}: {value} ± {error}"
@@ -102,7 +112,8 @@ mod tests {
 
     #[test]
     fn not_a_number_is_never_convergence() {
-        let (value, error) = combine(&sequence(|h| if h < 0.04 { f64::NAN } else { 0.0 }), false);
+        let (value, error) =
+            combine(&sequence(|h| if h < 0.04 { f64::NAN } else { 0.0 }), Regularity::Smooth);
         assert!(!error.le(&(1e-6 * value)));
     }
 }

@@ -10,15 +10,16 @@ use crate::generator::{JumpShape, Terms};
 use crate::problem::bits;
 use crate::{Point, Result};
 
-/// Solves on the coarsest mesh. Where the value grows outwards too fast for the cells, as an exponential utility
+/// Solves on a coarse mesh. Where the value grows outwards too fast for the cells, as an exponential utility
 /// does, their errors would swamp the inside, so the cells there are made smaller first.
 pub(super) fn solve_tamed(
     solver: &Solver,
     mut layout: Layout,
+    parts: usize,
     points: &[Point],
     start: Option<&Field>,
 ) -> Result<(Layout, Field)> {
-    let (model, resolution) = (solver.model, vec![COARSEST; layout.axes.len() + 1]);
+    let (model, resolution) = (solver.model, vec![parts; layout.axes.len() + 1]);
     mark_escapes(solver, &mut layout, &points[0]);
     let mut field = solver.solve(&layout, &resolution, start)?;
     for _ in 0..4 {

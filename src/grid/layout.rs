@@ -91,28 +91,23 @@ impl AxisLayout {
         (pin, ((length / STEP - 1e-4).ceil() as usize).max(2))
     }
 
-    /// Moves an open end out by whole base cells, so that all other nodes stay. Says whether it could.
-    pub fn extend(&mut self, side: usize, cells: usize) -> bool {
-        let (End::Open { cut, closed }, false) = (self.ends[side], self.affine) else { return false };
+    /// Moves an open end out by whole base cells, so that all other nodes stay. Says whether it could, within
+    /// `furthest` times the width of the mesh.
+    pub fn extend(&mut self, side: usize, cells: usize, furthest: f64) -> bool {
+        let (End::Open { mut cut, closed }, false) = (self.ends[side], self.affine) else { return false };
         let (pin, present) = self.outer_cells(side);
-        let (level, limit, mut further) = (self.stretch.at(pin).0, self.limit(side), cut);
+        let (level, limit, unit) = (self.stretch.at(pin).0, self.limit(side), self.stretch.foci[0].width);
+        // Beside a finite end other than 0, rounding sets the limit.
+        let nearest = (unit / furthest.sqrt()).max(limit.abs() / furthest.powf(0.12));
         for added in 1..=cells {
-            let next = self.stretch.invert(
-                level + [-STEP, STEP][side] * (present + added) as f64,
-                further,
-                self.range,
-            );
-            let unit = self.stretch.foci[0].width;
-            if (next - limit).abs() < (1e-9 * limit.abs().min(f64::MAX)).max(1e-40 * unit)
-                && limit.is_finite()
-                || (next - pin).abs() > 1e40 * unit
-            {
-                break;
+            cut =
+                self.stretch.invert(level + [-STEP, STEP][side] * (present + added) as f64, cut, self.range);
+            if limit.is_finite() && (cut - limit).abs() < nearest || (cut - pin).abs() > furthest * unit {
+                return false;
             }
-            further = next;
         }
-        self.ends[side] = End::Open { cut: further, closed };
-        further != cut
+        self.ends[side] = End::Open { cut, closed };
+        true
     }
 
     /// The number of base cells.
@@ -141,10 +136,8 @@ impl AxisLayout {
             nodes
         };
         let outer = |side: usize| {
-            let (pin, cells) = self.outer_cells(side);
-            let placed = pins[side * (pins.len() - 1)].placed();
-            let length = [-STEP, STEP][side] * cells as f64 + (level(pin) - level(placed));
-            let mut nodes = walk(placed, length, cells * parts);
+            let (pin, cells) = (pins[side * (pins.len() - 1)].placed(), self.outer_cells(side).1);
+            let mut nodes = walk(pin, [-STEP, STEP][side] * cells as f64, cells * parts);
             if let (End::Open { closed: true, .. }, Some(&last)) = (self.ends[side], nodes.last()) {
                 let limit = self.limit(side);
                 nodes

@@ -1,5 +1,7 @@
 //! The solution on one mesh: one policy iteration without a horizon, and BDF2 back in time with one.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::axis::Rim;
@@ -21,7 +23,7 @@ const SMALL_FIELD: usize = 200_000;
 
 /// What is common to all meshes of a solve.
 pub(super) struct Solver<'a> {
-    pub model: &'a Model,
+    pub model: &'a Arc<Model>,
     pub settings: &'a Settings,
     pub tuning: Tuning,
     /// The number of meshes finished, and the error reached.

@@ -5,6 +5,7 @@
 
 mod axis;
 mod band;
+mod border_error;
 mod borders;
 mod choose;
 mod closed_form;
@@ -49,15 +50,16 @@ mod terminal;
 use std::sync::Arc;
 
 use iteration::Tuning;
+use layout::Layout;
 use level::Solver;
 use model::Model;
 use pass::Scales;
-use pilot::{COARSEST, Pilot, Trial};
+use pilot::Pilot;
 use refine::{Refinement, Shortfall};
 use surface::GridSurface;
 
 use crate::solution::Outcome;
-use crate::{Method, Problem, Result, Settings, Status};
+use crate::{Level, Method, Point, Problem, Result, Settings, Status};
 
 /// The default tolerance for one, two and three continuous states, without and with a horizon.
 const DEFAULT_TOLERANCES: [[f64; 2]; 3] = [[1e-6, 1e-4], [1e-3, 1e-3], [1e-2, 1e-2]];
@@ -66,6 +68,9 @@ const BUDGETS: [f64; 2] = [3e8, 2e9];
 /// A default tolerance is loosened rather than spend more than this on one mesh.
 const DEFAULT_BUDGET: f64 = 2.5e7;
 const LOOSEST_DEFAULT: f64 = 1e-2;
+/// How often the cuts are settled anew, and with how many parts to a base cell at first, in one state.
+const MOST_RESTARTS: usize = 2;
+const MOST_PILOT_PARTS: usize = 17;
 
 pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
     let definition = &*problem.0;
@@ -93,38 +98,10 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
         settings.points.clone()
     };
 
-    let mut pilot = Pilot::new(&mut solver, &points)?;
-    pilot.grade_singular_ends()?;
-    pilot.settle_cuts()?;
-    let factors = if settings.mesh.is_none() { pilot.balance()? } else { Vec::new() };
-    let Pilot { mut layout, checks, field, mut trials, .. } = pilot;
-    trials.push(Trial::new(&layout, vec![COARSEST; dimension + 1], field));
-    layout.axes[0].anchor_borders(&trials[trials.len() - 1].field);
-
-    let mut surface = GridSurface {
-        model: model.clone(),
-        fields: Vec::new(),
-        checks,
-        meshes_on_borders: 0,
-        tolerance: solver.tuning.tolerance,
-        floor: 0.0,
-    };
-    let mut refinement = Refinement {
-        solver: &mut solver,
-        base_cells: layout.axes.iter().map(layout::AxisLayout::base_cells).collect(),
-        layout: &mut layout,
-        points: &points,
-        surface: &mut surface,
-        levels: Vec::new(),
-        trials,
-    };
     let budget =
         if settings.tolerance.is_some() { BUDGETS[usize::from(dimension > 1)] } else { DEFAULT_BUDGET };
-    let mut shortfall = match settings.mesh {
-        Some((nodes, time_steps)) => refinement.run_given(nodes, time_steps)?,
-        None => refinement.run(&factors, budget)?,
-    };
-    let (levels, mut notes) = (refinement.levels, Vec::new());
+    let (layout, surface, levels, mut shortfall) = settle_and_refine(&mut solver, &points, budget)?;
+    let mut notes = Vec::new();
     let reached = levels.last().map_or(f64::INFINITY, |level| level.relative_error);
     if shortfall.is_none() && reached > tolerance {
         shortfall = Some(Shortfall::Stalled);
@@ -168,6 +145,38 @@ pub(crate) fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome> {
         notes,
         levels,
     })
+}
+
+/// Settles a layout and refines it. If a finer mesh shows that the cuts were misjudged, they are settled on that.
+fn settle_and_refine(
+    solver: &mut Solver,
+    points: &[Point],
+    budget: f64,
+) -> Result<(Layout, GridSurface, Vec<Level>, Option<Shortfall>)> {
+    let given = solver.settings.mesh;
+    let mut pilot = Pilot::new(solver, points)?;
+    pilot.grade_singular_ends()?;
+    let uncut = pilot.layout.clone();
+    let mut cuts = pilot.settle_cuts()?;
+    let factors = if given.is_none() { pilot.balance()? } else { Vec::new() };
+    let mut tries = 0;
+    loop {
+        let (pilot_parts, mut refinement) = (pilot.parts, Refinement::new(&mut pilot, cuts));
+        let shortfall = match given {
+            Some((nodes, time_steps)) => refinement.run_given(nodes, time_steps)?,
+            None => refinement.run(&factors, budget)?,
+        };
+        let Refinement { layout, surface, levels, cuts_felt_at, .. } = refinement;
+        let Some(parts) = cuts_felt_at.filter(|_| shortfall.is_some() && tries < MOST_RESTARTS) else {
+            return Ok((layout, surface, levels, shortfall));
+        };
+        drop(surface);
+        pilot.start_over(
+            uncut.clone(),
+            parts.min((MOST_PILOT_PARTS / uncut.axes.len().pow(2)) << tries).max(pilot_parts + 1),
+        )?;
+        (cuts, tries) = (pilot.settle_cuts()?, tries + 1);
+    }
 }
 
 fn cause(shortfall: Shortfall) -> &'static str {

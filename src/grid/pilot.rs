@@ -19,6 +19,7 @@ const MOST_FOCI: usize = 9;
 pub(super) const NEGLIGIBLE: f64 = 0.04;
 
 /// Two solutions that differ in one thing that refinement leaves alone. Their gap times `factor` is its error.
+#[derive(Clone)]
 pub(super) struct Check {
     pub fields: [Field; 2],
     pub factor: f64,
@@ -45,8 +46,11 @@ pub(super) struct Pilot<'a, 'm> {
     pub solver: &'a mut Solver<'m>,
     pub points: &'a [Point],
     pub layout: Layout,
-    /// The solution for the layout on the coarsest mesh.
+    /// The parts to a base cell in `field`.
+    pub parts: usize,
+    /// The solution for the layout.
     pub field: Field,
+    /// For the directions that need no refinement.
     pub checks: Vec<Check>,
     pub trials: Vec<Trial>,
 }
@@ -63,8 +67,9 @@ impl<'a, 'm> Pilot<'a, 'm> {
         let layout = draft(model, points, &lengths)?;
         check_formulas(solver, &layout)?;
         solver.tuning.scales.length = lengths[0][0].travel;
-        let (layout, field) = solve_tamed(solver, layout, points, None)?;
-        let mut pilot = Self { solver, points, layout, field, checks: Vec::new(), trials: Vec::new() };
+        let (layout, field) = solve_tamed(solver, layout, COARSEST, points, None)?;
+        let mut pilot =
+            Self { solver, points, layout, parts: COARSEST, field, checks: Vec::new(), trials: Vec::new() };
         for round in 0..5 {
             pilot.tune(&chosen);
             let found = measure(Some(&pilot.field));
@@ -88,7 +93,7 @@ impl<'a, 'm> Pilot<'a, 'm> {
             }
             pilot.solver.tuning.scales.length = lengths[0][0].detail;
             (pilot.layout, pilot.field) =
-                solve_tamed(pilot.solver, draft(model, points, &lengths)?, points, None)?;
+                solve_tamed(pilot.solver, draft(model, points, &lengths)?, COARSEST, points, None)?;
         }
         pilot.tune(&chosen);
         Ok(pilot)
@@ -107,8 +112,16 @@ impl<'a, 'm> Pilot<'a, 'm> {
         }
     }
 
-    pub fn coarsest(&self) -> Resolution {
-        vec![COARSEST; self.layout.axes.len() + 1]
+    /// Goes back to `layout`, on a finer mesh than before.
+    pub fn start_over(&mut self, layout: Layout, parts: usize) -> Result<()> {
+        (self.layout, self.field) = solve_tamed(self.solver, layout, parts, self.points, None)?;
+        self.parts = parts;
+        self.tune(&[]);
+        Ok(())
+    }
+
+    pub fn resolution(&self) -> Resolution {
+        vec![self.parts; self.layout.axes.len() + 1]
     }
 
     /// The gap between two solutions in units of the tolerance: at the points, and at the borders of the part
@@ -122,6 +135,9 @@ impl<'a, 'm> Pilot<'a, 'm> {
         let relative = |(a, b): (f64, f64), size: f64| {
             if a == b { 0.0 } else { (a - b).abs() / a.abs().max(b.abs()).max(size) }
         };
+        let hidden = |point: &Point, cost: f64| {
+            relative((cost, cost + first.hidden_gap(second, model, point, 10.0)), 0.0)
+        };
         let asked: Vec<(f64, f64)> = self.points.iter().map(pair).collect();
         let largest = asked.iter().fold(0.0, |largest, pair| pair.0.abs().max(largest));
         let borders = self.layout.axes.iter().enumerate().flat_map(|(axis, layout)| {
@@ -133,13 +149,18 @@ impl<'a, 'm> Pilot<'a, 'm> {
             })
         });
         (
-            worst(&mut asked.iter().map(|&pair| relative(pair, 0.0) / tolerance)),
+            worst(
+                &mut asked
+                    .iter()
+                    .zip(self.points)
+                    .map(|(&pair, point)| (relative(pair, 0.0) + hidden(point, pair.0)) / tolerance),
+            ),
             worst(&mut borders.map(|pair| relative(pair, largest) / (30.0 * tolerance).max(3e-3))),
         )
     }
 
     fn refined(&mut self, direction: usize) -> Result<Field> {
-        let mut resolution = self.coarsest();
+        let mut resolution = self.resolution();
         resolution[direction] *= 2;
         if let Some(trial) = self.trials.iter().find(|trial| trial.is_for(&self.layout, &resolution)) {
             return Ok(trial.field.clone());
@@ -177,7 +198,8 @@ impl<'a, 'm> Pilot<'a, 'm> {
             }
         }
         if layout != self.layout {
-            (self.layout, self.field) = solve_tamed(self.solver, layout, self.points, Some(&self.field))?;
+            (self.layout, self.field) =
+                solve_tamed(self.solver, layout, self.parts, self.points, Some(&self.field))?;
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! Ever finer meshes, until the error meets the tolerance or a limit is reached.
 
-use super::layout::{Layout, Resolution};
+use super::cuts::solve_wider;
+use super::layout::{AxisLayout, Layout, Resolution};
 use super::level::Solver;
-use super::pilot::{COARSEST, Trial};
+use super::pilot::{COARSEST, Check, Pilot, Trial};
 use super::surface::GridSurface;
 use super::switches::switches;
 use crate::solution::Surface;
@@ -19,15 +20,19 @@ pub(super) enum Shortfall {
 }
 
 pub(super) struct Refinement<'a, 'm> {
-    pub solver: &'a mut Solver<'m>,
-    pub layout: &'a mut Layout,
+    solver: &'a mut Solver<'m>,
+    pub layout: Layout,
     /// The base cells along each axis.
-    pub base_cells: Vec<usize>,
-    pub points: &'a [Point],
-    pub surface: &'a mut GridSurface,
+    base_cells: Vec<usize>,
+    points: &'a [Point],
+    pub surface: GridSurface,
     pub levels: Vec<Level>,
+    /// The layout and the resolution of each level.
+    meshes: Vec<(Layout, Resolution)>,
     /// The pilot's solutions, until the first mesh has been solved.
-    pub trials: Vec<Trial>,
+    trials: Vec<Trial>,
+    /// The parts to a base cell of the mesh that checked the cuts, if it found them too near.
+    pub cuts_felt_at: Option<usize>,
 }
 
 /// The parts to a base cell on the next mesh. Successive meshes share few nodes: on nested ones a free boundary
@@ -36,7 +41,33 @@ fn next_parts(parts: usize, dimension: usize) -> usize {
     if dimension == 1 { 2 * parts - 1 } else { (parts as f64 * 1.44).round() as usize }
 }
 
-impl Refinement<'_, '_> {
+impl<'a, 'm> Refinement<'a, 'm> {
+    /// Takes over the layout of `pilot`, which has left `cuts` as the check of them.
+    pub fn new(pilot: &'a mut Pilot<'_, 'm>, cuts: Option<Check>) -> Self {
+        let (mut layout, mut trials) = (pilot.layout.clone(), std::mem::take(&mut pilot.trials));
+        trials.push(Trial::new(&layout, pilot.resolution(), pilot.field.clone()));
+        layout.axes[0].anchor_borders(&pilot.field);
+        let surface = GridSurface {
+            model: pilot.solver.model.clone(),
+            fields: Vec::new(),
+            checks: pilot.checks.clone(),
+            cuts,
+            meshes_on_borders: 0,
+            tolerance: pilot.solver.tuning.tolerance,
+            floor: 0.0,
+        };
+        Self {
+            solver: pilot.solver,
+            base_cells: layout.axes.iter().map(AxisLayout::base_cells).collect(),
+            layout,
+            points: pilot.points,
+            surface,
+            levels: Vec::new(),
+            meshes: Vec::new(),
+            trials,
+            cuts_felt_at: None,
+        }
+    }
     /// Solves on one more mesh, and returns the largest relative error at the points.
     fn add(&mut self, spacing: f64, resolution: &[usize]) -> Result<f64> {
         let (model, fields) = (self.solver.model, &mut self.surface.fields);
@@ -44,13 +75,14 @@ impl Refinement<'_, '_> {
             fields.remove(0);
         }
         let mut trials = std::mem::take(&mut self.trials);
-        let mut field = match trials.iter().position(|trial| trial.is_for(self.layout, resolution)) {
+        let mut field = match trials.iter().position(|trial| trial.is_for(&self.layout, resolution)) {
             Some(index) => trials.swap_remove(index).field,
             None => {
                 let start = fields.last().map(|last| &last.1).or(trials.last().map(|trial| &trial.field));
-                self.solver.solve(self.layout, resolution, start)?
+                self.solver.solve(&self.layout, resolution, start)?
             }
         };
+        self.meshes.push((self.layout.clone(), resolution.to_vec()));
         let met = self.layout.axes[0].follow_borders(&field);
         self.surface.meshes_on_borders = if met { self.surface.meshes_on_borders + 1 } else { 0 };
         if super::escape::is_falsely_certain(model, &field) {
@@ -70,9 +102,46 @@ impl Refinement<'_, '_> {
         Ok(relative_error)
     }
 
+    /// Checks the cuts on one of the last meshes, and returns the largest relative error after that.
+    ///
+    /// Without a horizon, the reach of a cut is a rate of decay times a long distance. The pilot's mesh can be far
+    /// off on that rate.
+    fn check_cuts(&mut self) -> Result<f64> {
+        let (model, fields) = (self.solver.model, &self.surface.fields);
+        let finest = self.surface.finest();
+        let is_alike = |back: &usize| {
+            let field = &fields[fields.len() - 1 - back].1;
+            let near = |point: &Point| {
+                (field.cost(model, point) - finest.cost(model, point)).abs()
+                    <= 0.2 * finest.cost(model, point).abs()
+            };
+            self.points.iter().all(near)
+        };
+        let back = (1..=2).rev().filter(|back| back + 1 < fields.len()).find(is_alike).unwrap_or(0);
+        let ((layout, resolution), field) =
+            (&self.meshes[self.meshes.len() - 1 - back], &fields[fields.len() - 1 - back].1);
+        let factor = self
+            .surface
+            .cuts
+            .as_ref()
+            .map(|check| check.factor)
+            .filter(|_| model.definition().horizon.is_none());
+        if let Some(factor) = factor
+            && let Some(wider) = solve_wider(self.solver, layout, resolution, field)?
+        {
+            let parts = field.mesh.parts;
+            self.surface.cuts = Some(Check { fields: [field.clone(), wider], factor });
+            let felt = self.largest(GridSurface::fixed_error) > 0.5 * self.solver.tuning.tolerance;
+            self.cuts_felt_at = felt.then_some(parts);
+        }
+        let (error, last) = (self.largest(|surface, point| surface.value(point).1), self.levels.len() - 1);
+        self.levels[last].relative_error = error;
+        Ok(error)
+    }
+
     /// The largest of some absolute error over the points, relative to the value.
     fn largest(&self, error: impl Fn(&GridSurface, &Point) -> f64) -> f64 {
-        let relative = |point: &Point| match error(self.surface, point) {
+        let relative = |point: &Point| match error(&self.surface, point) {
             0.0 => 0.0,
             error => Some(error / self.surface.value(point).0.abs())
                 .filter(|ratio| !ratio.is_nan())
@@ -134,7 +203,11 @@ impl Refinement<'_, '_> {
             if error <= tolerance
                 && (full || work > if dimension == 1 { 3e6 } else { 1e6 } || self.is_fine_enough(count))
             {
-                return Ok(None);
+                if self.check_cuts()? <= tolerance {
+                    return Ok(None);
+                } else if self.cuts_felt_at.is_some() {
+                    return Ok(Some(Shortfall::Cuts));
+                }
             }
             // Even fourth order from here on would not be enough.
             let hopeless = work * (error.min(1.0) / tolerance).powf(f64::from(directions) / 4.0)
@@ -145,16 +218,22 @@ impl Refinement<'_, '_> {
                 && (0..3).all(|back| !recent(back).lt(&(0.8 * recent(3))))
                 && (error < 1e-9 || work > budget / 50.0);
             let fixed = self.largest(GridSurface::fixed_error);
+            let is_cut_short = count > 3 && fixed > tolerance && error < 1.5 * fixed;
             let shortfalls = [
-                (Shortfall::Cuts, count > 3 && fixed > tolerance && error < 1.5 * fixed),
                 (Shortfall::Memory, full),
                 (Shortfall::Stalled, stalled),
                 (Shortfall::Work, count > 2 && (work > budget || hopeless)),
+                (Shortfall::Cuts, is_cut_short),
             ];
             if let Some((shortfall, _)) =
                 shortfalls.into_iter().find(|shortfall| shortfall.1 && error > tolerance)
             {
-                return Ok(Some(shortfall));
+                self.check_cuts()?;
+                if self.largest(GridSurface::fixed_error) > tolerance && is_cut_short {
+                    return Ok(Some(Shortfall::Cuts));
+                } else if shortfall != Shortfall::Cuts {
+                    return Ok(Some(shortfall));
+                }
             }
             parts = next;
         }
@@ -164,7 +243,7 @@ impl Refinement<'_, '_> {
     fn is_fine_enough(&self, count: usize) -> bool {
         let shown = self.layout.axes[0].shown;
         let located = |&(x, width): &(f64, f64)| width < 4e-3 * x.abs().max(0.02 * (shown.1 - shown.0));
-        count > 3 && (count > 9 || switches(self.surface).iter().all(located))
+        count > 3 && (count > 9 || switches(&self.surface).iter().all(located))
     }
 
     /// Solves on a mesh with about the given nodes along each axis and steps in time, after three coarser ones.
@@ -177,7 +256,6 @@ impl Refinement<'_, '_> {
             .map(|(wanted, base)| ((wanted + base / 2) / base).max(1))
             .collect();
         let mut last: Option<Resolution> = None;
-        let mut error = f64::INFINITY;
         for divisor in [8, 4, 2, 1] {
             let resolution: Resolution =
                 finest.iter().map(|&parts| ((parts + divisor / 2) / divisor).max(1)).collect();
@@ -190,11 +268,12 @@ impl Refinement<'_, '_> {
             if too_large && last.is_none() {
                 return Err(crate::Error::invalid("mesh", "it needs more memory than the limit allows"));
             } else if last.is_some_and(|last| self.exceeds_memory(&last, &resolution)) {
+                self.check_cuts()?;
                 return Ok(Some(Shortfall::Memory));
             }
-            error = self.add(1.0 / resolution[0] as f64, &resolution)?;
+            self.add(1.0 / resolution[0] as f64, &resolution)?;
             last = Some(resolution);
         }
-        Ok((error > self.solver.tuning.tolerance).then_some(Shortfall::GivenMesh))
+        Ok((self.check_cuts()? > self.solver.tuning.tolerance).then_some(Shortfall::GivenMesh))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::extrapolate::{MESHES, Rung, combine, extrapolated, shows_order};
+use super::extrapolate::{MESHES, Regularity, Rung, combine, extrapolated, shows_order};
 use super::field::Field;
 use super::level::ITERATION_SHARE;
 use super::model::Model;
@@ -16,6 +16,7 @@ pub(super) struct GridSurface {
     /// The spacing of each mesh and the solution on it, the finest last.
     pub fields: Vec<(f64, Field)>,
     pub checks: Vec<Check>,
+    pub cuts: Option<Check>,
     /// How many of the last meshes have a node on every border of an intervention.
     pub meshes_on_borders: usize,
     pub tolerance: f64,
@@ -31,21 +32,35 @@ impl GridSurface {
     /// The error from what refinement leaves alone: the cuts, and directions that needed none.
     pub fn fixed_error(&self, point: &Point) -> f64 {
         let gap = |Check { fields: [first, second], factor }: &Check| {
-            factor * (first.cost(&self.model, point) - second.cost(&self.model, point)).abs()
+            first.gap(second, &self.model, point, *factor)
         };
         if self.finest().mesh.covers(point.states()) {
-            self.checks.iter().map(gap).sum()
+            self.checks.iter().chain(&self.cuts).map(gap).sum()
         } else {
             f64::INFINITY
         }
     }
 
-    /// Whether the policy has switches, which cost the error its regular expansion.
-    fn is_rough(&self) -> bool {
+    /// Switches of the policy cost the error its regular expansion, most of all beside them.
+    fn regularity(&self, point: &Point) -> Regularity {
         let (model, problem) = (&self.model, self.model.definition());
         // In time a switch of the controls moves across the cells, and its irregular error averages out.
         let switching = problem.controls.iter().any(|control| control.set.finite || control.opponent);
-        model.can_intervene() && self.meshes_on_borders < 3 || switching && problem.horizon.is_none()
+        if self
+            .fields
+            .iter()
+            .rev()
+            .take(3)
+            .any(|(_, field)| field.near_border(model, point).is_some_and(|border| border.is_beside))
+        {
+            Regularity::None
+        } else if model.can_intervene() && self.meshes_on_borders < 3
+            || switching && problem.horizon.is_none()
+        {
+            Regularity::Rough
+        } else {
+            Regularity::Smooth
+        }
     }
 
     fn finish(&self, point: &Point, action: Action, mut choice: Choice) -> Decision {
@@ -77,7 +92,14 @@ impl Surface for GridSurface {
             .iter_mut()
             .zip(&self.fields)
             .for_each(|(rung, (spacing, field))| *rung = (*spacing, field.cost(model, point)));
-        let (cost, error) = combine(&rungs[..self.fields.len()], self.is_rough());
+        let (cost, error) = combine(&rungs[..self.fields.len()], self.regularity(point));
+        let hidden = self
+            .fields
+            .iter()
+            .rev()
+            .nth(1)
+            .map_or(0.0, |(_, coarser)| finest.hidden_gap(coarser, model, point, 1.5));
+        let error = error + hidden + finest.near_border(model, point).map_or(0.0, |border| border.error());
         let size = if cost == 0.0 && error == 0.0 && finest.unsettled == 0.0 {
             0.0
         } else {

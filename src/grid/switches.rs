@@ -69,7 +69,8 @@ pub(super) fn switches(surface: &GridSurface) -> Vec<(f64, f64)> {
                 || !matches!(axis.rims[side], Rim::Cut | Rim::Escape)
                     && (x - model.state(0).end(side)).abs() > 3.0 * width
         });
-        let trusted = surface.fixed_error(&point) <= 1e-3 * finest.cost(model, &point).abs();
+        let trusted =
+            surface.fixed_error(&point) <= 1e-3 * (finest.cost(model, &point).abs() + surface.floor);
         if clear_of_cuts && trusted && found.last().is_none_or(|last| x - last.0 > 2.5 * width) {
             // Two fits that agree to well within a cell bear out smooth fit.
             let fits = fitted

@@ -30,15 +30,26 @@ pub(super) struct Border {
     pub cell: usize,
     /// Its place by smooth fit.
     pub fitted: Option<f64>,
+    /// The side on which a push of first order acts, if it is the border of one.
+    ///
+    /// Such a push fixes the slope in the middle of a cell, so that is where its border belongs. On a node, the
+    /// error would be linear in the miss.
+    overshoot: Option<usize>,
 }
 
 /// The borders in a solution, but for those that a cut may cause. There are none without `contests`.
 pub(super) fn find_borders(model: &Model, mesh: &Mesh, moves: &[Move], contests: &[Contest]) -> Vec<Border> {
-    let margins =
-        mesh.axes[0].rims.map(|rim| if matches!(rim, Rim::Cut | Rim::Escape) { mesh.parts } else { 1 });
+    let margins = mesh.axes[0]
+        .rims
+        .map(|rim| if matches!(rim, Rim::Cut | Rim::Escape) { mesh.parts.div_ceil(2) } else { 1 });
     let cells = margins[0]..contests.len().saturating_sub(1 + margins[1]);
-    let border =
-        |cell: usize| Border { cell, fitted: smooth_fit(model, &mesh.axes[0].nodes, moves, contests, cell) };
+    let is_linear =
+        |action: Move| matches!(action, Move::Singular(index) if model.linear_pushes[usize::from(index)]);
+    let border = |cell: usize| Border {
+        cell,
+        fitted: smooth_fit(model, &mesh.axes[0].nodes, moves, contests, cell),
+        overshoot: (0..2).find(|side| is_linear(moves[cell + side])),
+    };
     cells.filter(|&cell| moves[cell].action() != moves[cell + 1].action()).map(border).collect()
 }
 
@@ -95,7 +106,8 @@ impl AxisLayout {
             }
         }
 
-        for at in field.borders.iter().map(|border| border.place(&field.mesh.axes[0].nodes)) {
+        for border in &field.borders {
+            let at = border.place(&field.mesh.axes[0].nodes);
             let ends = [0, 1].map(|side| match self.ends[side] {
                 End::Plain => self.limit(side),
                 End::Open { cut, .. } => cut,
@@ -103,7 +115,10 @@ impl AxisLayout {
             let mut others = self.anchors.iter().map(|anchor| anchor.at).chain(ends);
             if ends[0] < at && at < ends[1] && others.all(|other| self.distance(other, at) > CLEARANCE) {
                 let index = self.anchors.partition_point(|anchor| anchor.at < at);
-                self.anchors.insert(index, Anchor { at, kind: AnchorKind::Border { placed: at } });
+                self.anchors.insert(
+                    index,
+                    Anchor { at, kind: AnchorKind::Border { placed: at, overshoot: border.overshoot } },
+                );
             }
         }
     }
@@ -115,9 +130,11 @@ impl AxisLayout {
         let nodes = &field.mesh.axes[0].nodes;
         let mut met = 0;
         for index in 0..self.anchors.len() {
-            let Anchor { at, kind: AnchorKind::Border { placed } } = self.anchors[index] else { continue };
+            let Anchor { at, kind: AnchorKind::Border { placed, .. } } = self.anchors[index] else {
+                continue;
+            };
             let places = field.borders.iter().map(|border| (border, border.place(nodes)));
-            let Some((&Border { cell, fitted }, found)) =
+            let Some((&Border { cell, fitted, overshoot }, found)) =
                 places.min_by(|a, b| (a.1 - at).abs().total_cmp(&(b.1 - at).abs()))
             else {
                 break;
@@ -127,7 +144,7 @@ impl AxisLayout {
                 met += usize::from(
                     fitted.is_some() && (found - placed).abs() < MET * (nodes[cell + 1] - nodes[cell]),
                 );
-                self.anchors[index].kind = AnchorKind::Border { placed: found };
+                self.anchors[index].kind = AnchorKind::Border { placed: found, overshoot };
             }
         }
         met > 0 && met == field.borders.len()

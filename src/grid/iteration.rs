@@ -158,7 +158,21 @@ impl<'a, const D: usize> Iteration<'a, D> {
             Err(Error::Interrupted) => Err(Error::Interrupted),
             _ => {
                 values.copy_from_slice(&start);
-                self.iterate(values, job, false)
+                let left = self.iterate(values, job, false)?;
+                if !stationary || job.cold {
+                    return Ok(left);
+                }
+                // The fault may lie with the first values, such as those beyond the cuts of another mesh.
+                let monotone = values.to_vec();
+                let job = Job { evaluate_first: false, ..*job };
+                match self.iterate(values, &job, true) {
+                    Ok(left @ ..=1e-3) => Ok(left),
+                    Err(Error::Interrupted) => Err(Error::Interrupted),
+                    _ => {
+                        values.copy_from_slice(&monotone);
+                        self.iterate(values, &job, false)
+                    }
+                }
             }
         }
     }

@@ -30,16 +30,18 @@ pub(super) enum AnchorKind {
     Node,
     /// Midway between two nodes, where a step of a coefficient costs no order.
     Between,
-    /// A free boundary. Its node is `placed` nearby, and the cells on each side stay as many.
+    /// A free boundary. It is `placed` nearby, and the cells on each side stay as many.
     Border {
         placed: f64,
+        /// The side on which its node lies half a cell further, if it is not on the border itself.
+        overshoot: Option<usize>,
     },
 }
 
 impl Anchor {
     fn placed(&self) -> f64 {
         match self.kind {
-            AnchorKind::Border { placed } => placed,
+            AnchorKind::Border { placed, .. } => placed,
             AnchorKind::Node | AnchorKind::Between => self.at,
         }
     }
@@ -115,6 +117,30 @@ impl AxisLayout {
         (self.axis(COARSEST).len() - 1) / COARSEST
     }
 
+    /// The number of base cells between two neighbouring pins.
+    fn inner_cells(&self, pins: &[Anchor], first: usize) -> usize {
+        let fewest = if pins.len() == 2 && self.ends == [End::Plain; 2] { 4 } else { 1 };
+        let length = self.stretch.at(pins[first + 1].at).0 - self.stretch.at(pins[first].at).0;
+        ((length / STEP).round() as usize).max(fewest)
+    }
+
+    /// The node of a pin.
+    fn node(&self, pins: &[Anchor], index: usize, parts: usize) -> f64 {
+        let AnchorKind::Border { placed, overshoot: Some(side) } = pins[index].kind else {
+            return pins[index].placed();
+        };
+        let level = self.stretch.at(placed).0;
+        let neighbour = |side: usize| (index + 2 * side).checked_sub(1).filter(|&other| other < pins.len());
+        let distance = |other: usize| (self.stretch.at(pins[other].placed()).0 - level).abs();
+        let width = neighbour(1 - side).map_or(STEP / parts as f64, |other| {
+            let is_border = matches!(pins[other].kind, AnchorKind::Border { overshoot: Some(_), .. });
+            let cells = self.inner_cells(pins, other.min(index)) * parts;
+            distance(other) / (cells as f64 - if is_border { 1.0 } else { 0.5 })
+        });
+        let shift = (0.5 * width).min(0.4 * neighbour(side).map_or(STEP, distance));
+        self.stretch.invert(level + [-shift, shift][side], placed, self.range)
+    }
+
     /// The nodes with `parts` cells to each base cell.
     pub fn axis(&self, parts: usize) -> Axis {
         let (pins, parts) = (self.pins(), if self.affine { 1 } else { parts });
@@ -135,8 +161,9 @@ impl AxisLayout {
             }
             nodes
         };
+        let pinned: Vec<f64> = (0..pins.len()).map(|index| self.node(&pins, index, parts)).collect();
         let outer = |side: usize| {
-            let (pin, cells) = (pins[side * (pins.len() - 1)].placed(), self.outer_cells(side).1);
+            let (pin, cells) = (pinned[side * (pins.len() - 1)], self.outer_cells(side).1);
             let mut nodes = walk(pin, [-STEP, STEP][side] * cells as f64, cells * parts);
             if let (End::Open { closed: true, .. }, Some(&last)) = (self.ends[side], nodes.last()) {
                 let limit = self.limit(side);
@@ -147,12 +174,9 @@ impl AxisLayout {
         };
         let mut nodes = outer(0);
         nodes.reverse();
-        nodes.push(pins[0].placed());
-        let fewest = if pins.len() == 2 && self.ends == [End::Plain; 2] { 4 } else { 1 };
-        for pair in pins.windows(2) {
-            let cells =
-                (((level(pair[1].at) - level(pair[0].at)) / STEP).round() as usize).max(fewest) * parts;
-            let (from, to) = (pair[0].placed(), pair[1].placed());
+        nodes.push(pinned[0]);
+        for (first, pair) in pinned.windows(2).enumerate() {
+            let (from, to, cells) = (pair[0], pair[1], self.inner_cells(&pins, first) * parts);
             nodes.extend(walk(
                 from,
                 (level(to) - level(from)) * (cells - 1) as f64 / cells as f64,

@@ -46,17 +46,14 @@ impl GridSurface {
         let (model, problem) = (&self.model, self.model.definition());
         // In time a switch of the controls moves across the cells, and its irregular error averages out.
         let switching = problem.controls.iter().any(|control| control.set.finite || control.opponent);
-        if self
-            .fields
-            .iter()
-            .rev()
-            .take(3)
-            .any(|(_, field)| field.near_border(model, point).is_some_and(|border| border.is_beside))
-        {
+        let off_borders = model.can_intervene() && self.meshes_on_borders < 3;
+        let mut borders =
+            self.fields.iter().rev().take(3).filter_map(|(_, field)| field.near_border(model, point));
+        // A single border that stays put can be missed by the same distance on mesh after mesh.
+        let adrift = off_borders && problem.horizon.is_none() && model.axes.len() == 1;
+        if adrift || borders.any(|border| border.is_beside) {
             Regularity::None
-        } else if model.can_intervene() && self.meshes_on_borders < 3
-            || switching && problem.horizon.is_none()
-        {
+        } else if off_borders || switching && problem.horizon.is_none() {
             Regularity::Rough
         } else {
             Regularity::Smooth
@@ -93,13 +90,20 @@ impl Surface for GridSurface {
             .zip(&self.fields)
             .for_each(|(rung, (spacing, field))| *rung = (*spacing, field.cost(model, point)));
         let (cost, error) = combine(&rungs[..self.fields.len()], self.regularity(point));
+        // A node that follows a border changes the mesh a little each time, which no extrapolation removes.
+        let moved = if self.meshes_on_borders > 0 {
+            0.02 * (cost - rungs[self.fields.len() - 1].1).abs()
+        } else {
+            0.0
+        };
         let hidden = self
             .fields
             .iter()
             .rev()
             .nth(1)
             .map_or(0.0, |(_, coarser)| finest.hidden_gap(coarser, model, point, 1.5));
-        let error = error + hidden + finest.near_border(model, point).map_or(0.0, |border| border.error());
+        let error =
+            error.max(moved) + hidden + finest.near_border(model, point).map_or(0.0, |border| border.error());
         let size = if cost == 0.0 && error == 0.0 && finest.unsettled == 0.0 {
             0.0
         } else {

@@ -1,5 +1,6 @@
 //! The solvers against known answers.
 
+mod coverage;
 mod failures;
 mod many_states;
 mod orders;

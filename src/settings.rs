@@ -110,8 +110,8 @@ impl Settings {
         self
     }
 
-    /// A function that is called often during a solve. If it returns `false`, the solve ends with
-    /// [`Error::Interrupted`].
+    /// A function that is called often during a solve, on any of its threads. If it returns `false`, the solve
+    /// ends with [`Error::Interrupted`].
     #[must_use]
     pub fn monitor(mut self, monitor: impl Fn(&Progress) -> bool + Send + Sync + 'static) -> Self {
         self.monitor = Some(Arc::new(monitor));

@@ -21,7 +21,7 @@ fn marching_with_a_cap() {
     let cap = p.control("cap", ControlSet::interval(0.0, INF));
     let ceded = p.mean((claim - cap).max(0.0));
     p.drift(x, 1.5 - 1.7 * ceded).jump("N", 1.0, [(x, -claim.min(cap))]).exit(1.0);
-    assert_work(&p.minimize().unwrap(), 15.0, 1e-6, [520, 253, 16_841]);
+    assert_work(&p.minimize().unwrap(), 15.0, 1e-6, [520, 176, 8726]);
 }
 
 #[test]
@@ -43,5 +43,5 @@ fn dividends_with_a_fee() {
         .impulse("pay", [paid], paid - 0.3, [(x, x - paid)])
         .discount(0.1)
         .exit(0.0);
-    assert_work(&p.maximize().unwrap(), 6.0, 1e-6, [6769, 33, 108_198]);
+    assert_work(&p.maximize().unwrap(), 6.0, 1e-6, [903, 18, 21_731]);
 }

@@ -230,8 +230,14 @@ impl<'a, const D: usize> Iteration<'a, D> {
                 return self.conclude(values, &findings, job, 0.0);
             }
             self.iterations += 1;
-            let reduction =
-                if stationary { 1e-3 } else { (0.5 * job.tolerance / self.last_change).clamp(1e-5, 0.03) };
+            let reduction = if !stationary {
+                (0.5 * job.tolerance / self.last_change).clamp(1e-5, 0.03)
+            } else if D == 1 && !model.leaps.is_empty() {
+                // An impulse beats continuing by only a cell's square, so a rough solve would undo it over wide ranges.
+                1e-8
+            } else {
+                1e-3
+            };
             let task = Task {
                 mesh: self.mesh,
                 blocks: &self.blocks,
@@ -266,11 +272,13 @@ impl<'a, const D: usize> Iteration<'a, D> {
                     && findings.flips == 0
                     && change <= 0.01 * previous.min(1e-3)
                     && to_come <= 0.3 * job.tolerance;
-                if settled
-                    || closing
-                    || change <= job.tolerance
-                    || count >= patience && inner <= job.tolerance
-                {
+                // A misplaced border moves by one node an iteration, and small changes then add up to a large one.
+                let creeping = stationary
+                    && D == 1
+                    && findings.flips > 0
+                    && inner > (8.0 * job.tolerance / longest as f64).max(1e-13);
+                let is_small = change <= job.tolerance || count >= patience && inner <= job.tolerance;
+                if settled || closing || is_small && !creeping {
                     return self.conclude(values, &findings, job, 0.0);
                 }
             }

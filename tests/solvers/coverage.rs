@@ -39,10 +39,13 @@ struct Case {
 }
 
 #[track_caller]
-fn assert_covered(draws: u64, family: impl Fn(&mut Draw) -> Case) {
-    let draws = std::env::var("DRAWS").map_or(draws, |count| count.parse().unwrap());
+fn assert_covered(seeds: impl Iterator<Item = u64>, family: impl Fn(&mut Draw) -> Case) {
+    let seeds: Vec<u64> = match std::env::var("DRAWS") {
+        Ok(count) => (0..count.parse().unwrap()).collect(),
+        Err(_) => seeds.collect(),
+    };
     let mut faults = Vec::new();
-    for seed in 0..draws {
+    for seed in seeds {
         let Case { problem, tolerance, answers } = family(&mut Draw(StdRng::seed_from_u64(seed)));
         let points = answers.iter().map(|answer| answer.0.clone());
         let settings = Settings::default().points(points).tolerance(tolerance).method(Method::Grid);
@@ -79,17 +82,17 @@ fn perpetual_option(draw: &mut Draw, is_call: bool) -> Case {
 
 #[test]
 fn perpetual_puts() {
-    assert_covered(100, |draw| perpetual_option(draw, false));
+    assert_covered(0..100, |draw| perpetual_option(draw, false));
 }
 
 #[test]
 fn perpetual_calls() {
-    assert_covered(100, |draw| perpetual_option(draw, true));
+    assert_covered(0..100, |draw| perpetual_option(draw, true));
 }
 
 #[test]
 fn quitting_a_project() {
-    assert_covered(100, |draw| {
+    assert_covered(0..100, |draw| {
         let (sigma, discount) = (draw.unit(), draw.spread(0.01, 1.0));
         let drift = sigma * discount.sqrt() * draw.between(-1.0, 1.0);
         let mut p = Problem::builder();
@@ -111,7 +114,7 @@ fn surplus(draw: &mut Draw) -> (f64, f64, f64) {
 
 #[test]
 fn dividend_barriers() {
-    assert_covered(200, |draw| {
+    assert_covered(0..200, |draw| {
         let (drift, sigma, discount) = surplus(draw);
         let mut p = Problem::builder();
         let x = p.state("x", 0.0, INF);
@@ -123,7 +126,8 @@ fn dividend_barriers() {
 
 #[test]
 fn dividends_with_a_fee() {
-    assert_covered(30, |draw| {
+    // The last has so small a fee that the value hardly depends on where payments start.
+    assert_covered((0..60).chain([663]), |draw| {
         let (drift, sigma, discount) = surplus(draw);
         let fee = drift * draw.spread(0.02, 2.0);
         let mut p = Problem::builder();
@@ -148,7 +152,7 @@ fn dividends_with_a_fee() {
 
 #[test]
 fn following_a_walk_from_both_sides() {
-    assert_covered(100, |draw| {
+    assert_covered(0..100, |draw| {
         let (sigma, discount) = (draw.unit(), draw.spread(0.01, 1.0));
         let k = exponents(0.0, sigma * sigma, discount).0;
         let cost = draw.spread(0.1, 10.0) / (k * discount);
@@ -167,7 +171,7 @@ fn following_a_walk_from_both_sides() {
 
 #[test]
 fn a_stock_that_may_never_fall_to_a_level() {
-    assert_covered(50, |draw| {
+    assert_covered(0..50, |draw| {
         let (level, sigma, power) = (draw.unit(), draw.spread(0.1, 0.7), draw.spread(0.3, 6.0));
         let mut p = Problem::builder();
         let x = p.state("x", level, INF);
@@ -178,7 +182,7 @@ fn a_stock_that_may_never_fall_to_a_level() {
 
 #[test]
 fn regulators_in_the_plane() {
-    assert_covered(12, |draw| {
+    assert_covered(0..18, |draw| {
         let [a, d] = [(); 2].map(|()| draw.between(-0.8, -0.1));
         let [b, c] = [(); 2].map(|()| draw.between(-1.0, 1.0));
         let (sigma, discount, price) =

@@ -51,9 +51,11 @@ impl GridSurface {
             self.fields.iter().rev().take(3).filter_map(|(_, field)| field.near_border(model, point));
         // A single border that stays put can be missed by the same distance on mesh after mesh.
         let adrift = off_borders && problem.horizon.is_none() && model.axes.len() == 1;
+        // An impulse lands anywhere in its cell, which disturbs the term of third order.
+        let lands = !model.leaps.is_empty();
         if adrift || borders.any(|border| border.is_beside) {
             Regularity::None
-        } else if off_borders || switching && problem.horizon.is_none() {
+        } else if off_borders || lands || switching && problem.horizon.is_none() {
             Regularity::Rough
         } else {
             Regularity::Smooth

@@ -126,8 +126,8 @@ fn dividend_barriers() {
 
 #[test]
 fn dividends_with_a_fee() {
-    // The last has so small a fee that the value hardly depends on where payments start.
-    assert_covered((0..60).chain([663]), |draw| {
+    // With the tiny fee of 663 a misplaced border creeps back, and on 1490 third order seems to show.
+    assert_covered((0..60).chain([663, 1490]), |draw| {
         let (drift, sigma, discount) = surplus(draw);
         let fee = drift * draw.spread(0.02, 2.0);
         let mut p = Problem::builder();

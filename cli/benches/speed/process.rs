@@ -12,7 +12,7 @@ use crate::{Result, options, scratch};
 const TIME_LIMIT: Duration = Duration::from_secs(120);
 /// Short work is repeated until it has taken this many seconds, or this many runs.
 const REPEAT_SECONDS: f64 = 1.0;
-const REPEATS: usize = 41;
+const REPEATS: usize = 201;
 
 pub struct Run {
     /// From start to end, on the chosen clock.
@@ -29,14 +29,17 @@ impl Run {
     /// Runs `command` to its end, or until it prints a line that `is_enough`.
     pub fn until(command: &mut Command, mut is_enough: impl FnMut(&str) -> bool) -> Result<Self> {
         let log = scratch(&format!("errors-{}.txt", std::process::id()));
-        command.stdout(Stdio::piped()).stderr(std::fs::File::create(&log)?);
-        let start = Instant::now();
-        let mut child =
-            command.spawn().map_err(|error| format!("{}: {error}", command.get_program().display()))?;
-        let (pipe, (sender, lines)) = (child.stdout.take().ok_or("no pipe")?, mpsc::channel());
+        // The reader starts before the clock, since that is not the work of the process.
+        let ((pipe, writer), (sender, lines)) = (std::io::pipe()?, mpsc::channel());
         std::thread::spawn(move || {
             BufReader::new(pipe).lines().map_while(|line| line.ok()).try_for_each(|line| sender.send(line))
         });
+        command.stdout(writer).stderr(std::fs::File::create(&log)?);
+        let start = Instant::now();
+        let mut child =
+            command.spawn().map_err(|error| format!("{}: {error}", command.get_program().display()))?;
+        // The pipe ends only once our end of it is dropped.
+        command.stdout(Stdio::null());
         let (mut output, mut is_late) = (String::new(), false);
         loop {
             match lines.recv_timeout(TIME_LIMIT.saturating_sub(start.elapsed())) {

@@ -34,15 +34,15 @@ fn widened(layout: &Layout, ends: &[(usize, usize)], stride: f64, furthest: f64)
     (ends.iter().filter(|&&end| extend(&mut layout, end, stride, furthest)).count() > 0).then_some(layout)
 }
 
-/// The solution `field` again with all cuts further out, if they can move.
+/// The solution with all cuts further out, if they can move.
 pub(super) fn solve_wider(
     solver: &Solver,
     layout: &Layout,
     resolution: &[usize],
-    field: &Field,
+    start: &Field,
 ) -> Result<Option<Field>> {
     match widened(layout, &open_ends(layout), STRIDES[0], FURTHEST_CHECKED)
-        .map(|wider| solver.solve(&wider, resolution, Some(field)))
+        .map(|wider| solver.solve(&wider, resolution, Some(start)))
     {
         // The formulas overflow out there.
         Some(Err(Error::Invalid { .. })) => Ok(None),

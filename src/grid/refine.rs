@@ -120,14 +120,11 @@ impl<'a, 'm> Refinement<'a, 'm> {
         let back = (1..=2).rev().filter(|back| back + 1 < fields.len()).find(is_alike).unwrap_or(0);
         let ((layout, resolution), field) =
             (&self.meshes[self.meshes.len() - 1 - back], &fields[fields.len() - 1 - back].1);
-        let factor = self
-            .surface
-            .cuts
-            .as_ref()
-            .map(|check| check.factor)
-            .filter(|_| model.definition().horizon.is_none());
-        if let Some(factor) = factor
-            && let Some(wider) = solve_wider(self.solver, layout, resolution, field)?
+        let earlier = self.surface.cuts.as_ref().filter(|_| model.definition().horizon.is_none());
+        if let Some(&Check { fields: [_, ref outer], factor }) = earlier
+// With several states most of the work is beyond the old cuts, where only the earlier check has values.
+&& let start = if layout.axes.len() > 1 { outer } else { field }
+            && let Some(wider) = solve_wider(self.solver, layout, resolution, start)?
         {
             let parts = field.mesh.parts;
             self.surface.cuts = Some(Check { fields: [field.clone(), wider], factor });

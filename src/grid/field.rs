@@ -165,6 +165,19 @@ impl Field {
         if self.thinned { (self.cost(model, point) - lower_order()).abs() } else { 0.0 }
     }
 
+    /// Where the cost changes sign at `point`, the size of the values that cancel there, and otherwise 0.
+    pub fn cancelled(&self, model: &Model, point: &Point) -> f64 {
+        let (mesh, node) = (&self.mesh, self.mesh.nearest(point.states()));
+        let values = &self.slices[self.times(model, point.time(), 2, 0).0.start].values;
+        let along = |axis: usize| {
+            let (index, count, stride) = (mesh.index(node, axis), mesh.axes[axis].len(), mesh.strides[axis]);
+            let below = values[node - stride * usize::from(index > 0)];
+            let above = values[node + stride * usize::from(index + 1 < count)];
+            if below * above < 0.0 { (above - below).abs() * count as f64 } else { 0.0 }
+        };
+        (0..mesh.axes.len()).map(along).sum()
+    }
+
     /// The derivatives of the cost.
     pub fn derivatives(&self, model: &Model, point: &Point) -> Derivatives {
         let derivative = |axes: &[usize]| {

@@ -11,6 +11,9 @@ use crate::search::Choice;
 use crate::solution::Surface;
 use crate::{Action, Decision, Derivatives, Point};
 
+/// The relative error that rounding leaves in a solution.
+const ROUNDING: f64 = 2e-14;
+
 pub(super) struct GridSurface {
     pub model: Arc<Model>,
     /// The spacing of each mesh and the solution on it, the finest last.
@@ -112,7 +115,8 @@ impl Surface for GridSurface {
             cost.abs() + self.floor + f64::MIN_POSITIVE
         };
         let iterations = if size > 0.0 {
-            size * (ITERATION_SHARE * self.tolerance + 3.0 * finest.unsettled + 2e-14)
+            size * (ITERATION_SHARE * self.tolerance + 3.0 * finest.unsettled + ROUNDING)
+                + ROUNDING * finest.cancelled(model, point)
         } else {
             0.0
         };

@@ -165,8 +165,8 @@ impl Field {
         if self.thinned { (self.cost(model, point) - lower_order()).abs() } else { 0.0 }
     }
 
-    /// Where the cost changes sign at `point`, the size of the values that cancel there, and otherwise 0.
-    pub fn cancelled(&self, model: &Model, point: &Point) -> f64 {
+    /// Where the cost changes sign at `point` along some of `axes`, the size of the values that cancel there.
+    pub fn cancelled(&self, model: &Model, point: &Point, axes: &[usize]) -> f64 {
         let (mesh, node) = (&self.mesh, self.mesh.nearest(point.states()));
         let values = &self.slices[self.times(model, point.time(), 2, 0).0.start].values;
         let along = |axis: usize| {
@@ -175,7 +175,7 @@ impl Field {
             let above = values[node + stride * usize::from(index + 1 < count)];
             if below * above < 0.0 { (above - below).abs() * count as f64 } else { 0.0 }
         };
-        (0..mesh.axes.len()).map(along).sum()
+        axes.iter().copied().map(along).sum()
     }
 
     /// The derivatives of the cost.

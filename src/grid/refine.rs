@@ -53,6 +53,7 @@ impl<'a, 'm> Refinement<'a, 'm> {
             checks: pilot.checks.clone(),
             cuts,
             meshes_on_borders: 0,
+            curved_axes: (0..layout.axes.len()).filter(|&axis| !layout.axes[axis].affine).collect(),
             tolerance: pilot.solver.tuning.tolerance,
             floor: 0.0,
         };

@@ -22,6 +22,8 @@ pub(super) struct GridSurface {
     pub cuts: Option<Check>,
     /// How many of the last meshes have a node on every border of an intervention.
     pub meshes_on_borders: usize,
+    /// All but the axes along which the value is affine. Their huge cells say nothing about rounding.
+    pub curved_axes: Vec<usize>,
     pub tolerance: f64,
     /// The iterations kept values below this only to an absolute error.
     pub floor: f64,
@@ -116,7 +118,7 @@ impl Surface for GridSurface {
         };
         let iterations = if size > 0.0 {
             size * (ITERATION_SHARE * self.tolerance + 3.0 * finest.unsettled + ROUNDING)
-                + ROUNDING * finest.cancelled(model, point)
+                + ROUNDING * finest.cancelled(model, point, &self.curved_axes)
         } else {
             0.0
         };

@@ -192,11 +192,20 @@ impl<'a, const D: usize> Iteration<'a, D> {
         );
         let (mut kinks, mut snapshot): (Vec<f64>, Vec<f64>) = (Vec::new(), Vec::new());
         let (mut change, mut swing) = (f64::INFINITY, 0.0_f64);
+        let (mut changes, mut kinks_cycle) = (Vec::<f64>::new(), false);
         let mut findings = Findings::default();
         for count in 0..limit {
             (job.monitor)()?;
-            let renews_kinks = stationary && second_order && count < 2 * WINDOW && change > 1e-3;
+            let renews_kinks =
+                stationary && second_order && count < 2 * WINDOW && change > 1e-3 && !kinks_cycle;
             if renews_kinks {
+                // A false kink can beget the next in a circle. Where that stops would depend on the first values,
+                // so the kinks are then taken from the monotone solution.
+                kinks_cycle = changes.iter().any(|earlier| (earlier - change).abs() < 1e-5 * change);
+                if kinks_cycle {
+                    self.iterate(values, &Job { evaluate_first: false, ..*job }, false)?;
+                }
+                changes.push(change);
                 kinks = values.to_vec();
             }
             let floor = self.floor(values);

@@ -45,3 +45,13 @@ fn dividends_with_a_fee() {
         .exit(0.0);
     assert_work(&p.maximize().unwrap(), 6.0, 1e-6, [903, 18, 21_731]);
 }
+
+/// On the coarsest mesh false kinks go round in a circle, which must not pass for an effect of the cuts.
+#[test]
+fn a_regulator_that_saturates() {
+    let mut p = Problem::builder();
+    let (x, u) = (p.state("x", -INF, INF), p.control("u", ControlSet::interval(-1.0, 1.0)));
+    p.drift(x, u).noise(x, 0, 0.5).running(x * x + 2.0 * u * u).discount(0.1);
+    let solution = p.minimize().unwrap().solve(&Settings::default()).unwrap();
+    assert!(solution.levels()[0].nodes < 60, "{:?}", solution.levels());
+}

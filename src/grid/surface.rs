@@ -52,13 +52,13 @@ impl GridSurface {
         // In time a switch of the controls moves across the cells, and its irregular error averages out.
         let switching = problem.controls.iter().any(|control| control.set.finite || control.opponent);
         let off_borders = model.can_intervene() && self.meshes_on_borders < 3;
-        let mut borders =
-            self.fields.iter().rev().take(3).filter_map(|(_, field)| field.near_border(model, point));
+        let is_beside =
+            self.fields.iter().rev().take(3).any(|(_, field)| field.border_beside(model, point).is_some());
         // A single border that stays put can be missed by the same distance on mesh after mesh.
         let adrift = off_borders && problem.horizon.is_none() && model.axes.len() == 1;
         // An impulse lands anywhere in its cell, which disturbs the term of third order.
         let lands = !model.leaps.is_empty();
-        if adrift || borders.any(|border| border.is_beside) {
+        if adrift || is_beside {
             Regularity::None
         } else if off_borders || lands || switching && problem.horizon.is_none() {
             Regularity::Rough
@@ -109,8 +109,9 @@ impl Surface for GridSurface {
             .rev()
             .nth(1)
             .map_or(0.0, |(_, coarser)| finest.hidden_gap(coarser, model, point, 1.5));
-        let error =
-            error.max(moved) + hidden + finest.near_border(model, point).map_or(0.0, |border| border.error());
+        let error = error.max(moved)
+            + hidden
+            + finest.border_beside(model, point).map_or(0.0, |border| border.error());
         let size = if cost == 0.0 && error == 0.0 && finest.unsettled == 0.0 {
             0.0
         } else {

@@ -96,22 +96,23 @@ impl Border {
 impl AxisLayout {
     /// Adds an anchor at each border of `field` that has room for one.
     pub fn anchor_borders(&mut self, field: &Field) {
+        if field.borders.is_empty() {
+            return;
+        }
         // The outer cells count from the outermost anchor, and must still reach as far as those that were checked.
         let (low, high) = field.mesh.axes[0].ends();
         for (end, reached) in self.ends.iter_mut().zip([low, high]) {
-            if let End::Open { cut, closed: false } = end
-                && !field.borders.is_empty()
-            {
+            if let End::Open { cut, closed: false } = end {
                 *cut = reached;
             }
         }
 
+        let ends = [0, 1].map(|side| match self.ends[side] {
+            End::Plain => self.limit(side),
+            End::Open { cut, .. } => cut,
+        });
         for border in &field.borders {
             let at = border.place(&field.mesh.axes[0].nodes);
-            let ends = [0, 1].map(|side| match self.ends[side] {
-                End::Plain => self.limit(side),
-                End::Open { cut, .. } => cut,
-            });
             let mut others = self.anchors.iter().map(|anchor| anchor.at).chain(ends);
             if ends[0] < at && at < ends[1] && others.all(|other| self.distance(other, at) > CLEARANCE) {
                 let index = self.anchors.partition_point(|anchor| anchor.at < at);

@@ -152,27 +152,30 @@ impl<'a, const D: usize> Iteration<'a, D> {
             self.iterate(values, job, false)?;
         }
         // Only the monotone scheme is sure to converge, so it is the fallback, and it alone can call a value unbounded.
+        if let Some(left) = self.try_second_order(values, &Job { cold: job.cold && !stationary, ..*job })? {
+            return Ok(left);
+        }
+        let left = self.iterate(values, job, false)?;
+        if !stationary || job.cold {
+            return Ok(left);
+        }
+        // The fault may lie with the first values, such as those beyond the cuts of another mesh.
+        let job = Job { evaluate_first: false, ..*job };
+        match self.try_second_order(values, &job)? {
+            Some(left) => Ok(left),
+            None => self.iterate(values, &job, false),
+        }
+    }
+
+    /// Iterates with the filtered scheme. If that fails, the result is `None` and `values` are as before.
+    fn try_second_order(&mut self, values: &mut [f64], job: &Job) -> Result<Option<f64>> {
         let start = values.to_vec();
-        match self.iterate(values, &Job { cold: job.cold && !stationary, ..*job }, true) {
-            Ok(left @ ..=1e-3) => Ok(left),
+        match self.iterate(values, job, true) {
+            Ok(left @ ..=1e-3) => Ok(Some(left)),
             Err(Error::Interrupted) => Err(Error::Interrupted),
             _ => {
                 values.copy_from_slice(&start);
-                let left = self.iterate(values, job, false)?;
-                if !stationary || job.cold {
-                    return Ok(left);
-                }
-                // The fault may lie with the first values, such as those beyond the cuts of another mesh.
-                let monotone = values.to_vec();
-                let job = Job { evaluate_first: false, ..*job };
-                match self.iterate(values, &job, true) {
-                    Ok(left @ ..=1e-3) => Ok(left),
-                    Err(Error::Interrupted) => Err(Error::Interrupted),
-                    _ => {
-                        values.copy_from_slice(&monotone);
-                        self.iterate(values, &job, false)
-                    }
-                }
+                Ok(None)
             }
         }
     }

@@ -69,6 +69,7 @@ impl<'a, 'm> Refinement<'a, 'm> {
             cuts_felt_at: None,
         }
     }
+
     /// Solves on one more mesh, and returns the largest relative error at the points.
     fn add(&mut self, spacing: f64, resolution: &[usize]) -> Result<f64> {
         let (model, fields) = (self.solver.model, &mut self.surface.fields);
@@ -108,33 +109,34 @@ impl<'a, 'm> Refinement<'a, 'm> {
     /// Without a horizon, the reach of a cut is a rate of decay times a long distance. The pilot's mesh can be far
     /// off on that rate.
     fn check_cuts(&mut self) -> Result<f64> {
-        let (model, fields) = (self.solver.model, &self.surface.fields);
-        let finest = self.surface.finest();
-        let is_alike = |back: &usize| {
-            let field = &fields[fields.len() - 1 - back].1;
-            let near = |point: &Point| {
-                (field.cost(model, point) - finest.cost(model, point)).abs()
-                    <= 0.2 * finest.cost(model, point).abs()
-            };
-            self.points.iter().all(near)
-        };
-        let back = (1..=2).rev().filter(|back| back + 1 < fields.len()).find(is_alike).unwrap_or(0);
-        let ((layout, resolution), field) =
-            (&self.meshes[self.meshes.len() - 1 - back], &fields[fields.len() - 1 - back].1);
-        let earlier = self.surface.cuts.as_ref().filter(|_| model.definition().horizon.is_none());
-        if let Some(&Check { fields: [_, ref outer], factor }) = earlier
-// With several states most of the work is beyond the old cuts, where only the earlier check has values.
-&& let start = if layout.axes.len() > 1 { outer } else { field }
-            && let Some(wider) = solve_wider(self.solver, layout, resolution, start)?
-        {
-            let parts = field.mesh.parts;
-            self.surface.cuts = Some(Check { fields: [field.clone(), wider], factor });
+        if let Some(check) = self.finer_check()? {
+            let parts = check.fields[0].mesh.parts;
+            self.surface.cuts = Some(check);
             let felt = self.largest(GridSurface::fixed_error) > 0.5 * self.solver.tuning.tolerance;
             self.cuts_felt_at = felt.then_some(parts);
         }
         let (error, last) = (self.largest(|surface, point| surface.value(point).1), self.levels.len() - 1);
         self.levels[last].relative_error = error;
         Ok(error)
+    }
+
+    /// The check of the cuts again, on the coarsest of the last three meshes whose values are like the finest's.
+    fn finer_check(&self) -> Result<Option<Check>> {
+        let (model, fields, finest) = (self.solver.model, &self.surface.fields, self.surface.finest());
+        let (Some(earlier), None) = (&self.surface.cuts, model.definition().horizon) else { return Ok(None) };
+        let field = |back: usize| &fields[fields.len() - 1 - back].1;
+        let is_alike = |&back: &usize| {
+            self.points.iter().all(|point| {
+                let cost = finest.cost(model, point);
+                (field(back).cost(model, point) - cost).abs() <= 0.2 * cost.abs()
+            })
+        };
+        let back = (1..=2).rev().filter(|back| back + 1 < fields.len()).find(is_alike).unwrap_or(0);
+        let (layout, resolution) = &self.meshes[self.meshes.len() - 1 - back];
+        // With several states most of the work is beyond the old cuts, where only the earlier check has values.
+        let start = if layout.axes.len() > 1 { &earlier.fields[1] } else { field(back) };
+        let wider = solve_wider(self.solver, layout, resolution, start)?;
+        Ok(wider.map(|wider| Check { fields: [field(back).clone(), wider], factor: earlier.factor }))
     }
 
     /// The largest of some absolute error over the points, relative to the value.
